@@ -1,0 +1,70 @@
+#include <proxkit/array.hpp>
+#include <proxkit/error.hpp>
+
+#include <fmt/format.h>
+
+#include <limits>
+
+namespace proxkit {
+
+Shape::Shape(std::vector<std::size_t> extents, bool complex)
+    : extents_(std::move(extents)), complex_(complex) {
+    constexpr std::size_t most = std::numeric_limits<std::ptrdiff_t>::max() / (2 * sizeof(double));
+    for (const std::size_t extent : extents_)
+        if (__builtin_mul_overflow(elements_, extent, &elements_) || elements_ > most)
+            throw Error(fmt::format("shape {} has more elements than can be addressed", text()));
+}
+
+std::string Shape::text() const {
+    const std::string extents =
+        extents_.empty() ? "scalar" : fmt::format("{}", fmt::join(extents_, "x"));
+    return complex_ ? extents + " complex" : extents;
+}
+
+namespace {
+
+template <Real To, Real From>
+Array converted(const Array& array) {
+    const auto values = array.values<From>();
+    return {array.shape(), std::vector<To>(values.begin(), values.end())};
+}
+
+} // namespace
+
+Array Array::as(Precision precision) const {
+    if (precision == precision_)
+        return *this;
+    return precision == Precision::f32 ? converted<float, double>(*this)
+                                       : converted<double, float>(*this);
+}
+
+Array Array::reshaped(Shape shape) const {
+    Array result = *this;
+    result.shape_ = std::move(shape);
+    result.require_size(size());
+    return result;
+}
+
+void Array::require_size(std::size_t size) const {
+    if (size != shape_.size())
+        throw Error(fmt::format("an array of shape {} holds {} reals, not {}", shape_.text(),
+                                shape_.size(), size));
+}
+
+void Array::require_precision(Precision precision) const {
+    if (precision != precision_ && !empty())
+        throw Error("this array has the other precision; convert it with as<T>()");
+}
+
+Array to_dense(const SparseMatrix& matrix) {
+    const std::size_t parts = matrix.shape.is_complex() ? 2 : 1;
+    std::vector<double> dense(matrix.shape.size());
+    for (std::size_t row = 0; row < matrix.shape[0]; ++row)
+        for (std::size_t k = matrix.row_start[row]; k < matrix.row_start[row + 1]; ++k)
+            for (std::size_t part = 0; part < parts; ++part)
+                dense[(row * matrix.shape[1] + matrix.columns[k]) * parts + part] +=
+                    matrix.values[k * parts + part];
+    return {matrix.shape, std::move(dense)};
+}
+
+} // namespace proxkit
