@@ -1,0 +1,23 @@
+find_package(fmt REQUIRED)
+find_package(JPEG REQUIRED)
+find_package(PNG REQUIRED)
+find_package(TIFF 4.5 REQUIRED)
+# Debian's CMake package for libzip insists on its command-line tools; matio has none.
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(matio REQUIRED IMPORTED_TARGET matio)
+pkg_check_modules(libzip REQUIRED IMPORTED_TARGET libzip)
+
+file(GLOB sources CONFIGURE_DEPENDS *.cpp formats/*.cpp text/*.cpp)
+add_library(proxkit_io SHARED ${sources})
+add_library(proxkit::io ALIAS proxkit_io)
+set_target_properties(proxkit_io PROPERTIES
+    OUTPUT_NAME proxkit-io
+    EXPORT_NAME io
+    CXX_VISIBILITY_PRESET hidden
+    VISIBILITY_INLINES_HIDDEN ON
+    UNITY_BUILD ON
+    UNITY_BUILD_BATCH_SIZE 0)
+target_include_directories(proxkit_io PRIVATE .)
+target_link_libraries(proxkit_io
+    PUBLIC proxkit
+    PRIVATE fmt::fmt JPEG::JPEG PNG::PNG TIFF::TIFF PkgConfig::matio PkgConfig::libzip)

@@ -1,0 +1,168 @@
+// Files of several named arrays, among them the measurement file.
+
+#include "file.hpp"
+#include "formats.hpp"
+#include "memory.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace proxkit::io {
+namespace {
+
+constexpr double measurement_version = 1;
+
+bool is_index(double value) {
+    return value >= 0 && value < 0x1p53 && value == std::floor(value);
+}
+
+/// A .npz or .mat file.
+class Archive {
+public:
+    explicit Archive(const std::string& path) : source_(path) {
+        source_.refuse_name();
+        const std::string signature = signature_of(source_.path);
+        matlab_ = !signature.starts_with("PK");
+        if (matlab_ && !signature.starts_with("MATLAB") && extension_of(path) != ".mat")
+            fail("this is neither a .npz archive nor a .mat file");
+        names_ = matlab_ ? mat_names(path) : npz_names(path);
+    }
+
+    [[nodiscard]] bool is_matlab() const { return matlab_; }
+    [[nodiscard]] const std::vector<std::string>& names() const { return names_; }
+    [[nodiscard]] bool has(const std::string& name) const {
+        return std::find(names_.begin(), names_.end(), name) != names_.end();
+    }
+
+    [[nodiscard]] Array read(const std::string& name) const {
+        Source source = source_;
+        source.name = name;
+        return dense(matlab_ ? read_mat(source) : read_npz(source));
+    }
+
+    /// A list of reals, stored as a vector, a row or a column.
+    [[nodiscard]] Array read_list(const std::string& name) const {
+        const Array array = read(name);
+        const auto& extents = array.shape().extents();
+        if (array.shape().is_complex() ||
+            std::count_if(extents.begin(), extents.end(), [](auto n) { return n > 1; }) > 1)
+            fail("'{}' has shape {}; it must be a list of integers", name, array.shape().text());
+        return array.reshaped({array.size()});
+    }
+
+private:
+    Source source_;
+    bool matlab_ = false;
+    std::vector<std::string> names_;
+};
+
+void write_archive(const std::string& path, const std::vector<Variable>& variables) {
+    naming(path, [&] {
+        Replacement output(path);
+        (extension_of(path) == ".mat" ? write_mat : write_npz)(output.path(), variables);
+        output.commit();
+    });
+}
+
+void require_known_version(const Archive& archive) {
+    if (!archive.has("version"))
+        return;
+    const Array version = archive.read_list("version");
+    if (version.size() != 1)
+        fail("'version' must be one number, not {}", version.size());
+    if (version[0] != measurement_version)
+        fail("the measurement file has version {}, and this proxkit reads version {}{}", version[0],
+             measurement_version, version[0] > measurement_version ? "; update proxkit" : "");
+}
+
+Shape image_shape_in(const Archive& archive) {
+    const Array shape = archive.read_list("shape");
+    if (shape.size() != 2)
+        fail("'shape' must be two numbers, height and width, not {}", shape.size());
+    if (!is_index(shape[0]) || !is_index(shape[1]) || shape[0] * shape[1] == 0)
+        fail("'shape' is ({}, {}); height and width must be positive integers", shape[0], shape[1]);
+    Shape image{static_cast<std::size_t>(shape[0]), static_cast<std::size_t>(shape[1])};
+    require_memory(image.size(), sizeof(float), "a " + image.text() + " image");
+    return image;
+}
+
+void require_consistent(const Measurements& m) {
+    const Shape& b = m.b.shape();
+    if (b.is_complex() || b.rank() < 1 || b.rank() > 2 || b[0] != m.rows.size())
+        fail("'b' has shape {} and 'rows' has {} entries; 'b' must be real, with one value, or one "
+             "row of channels, for each",
+             b.text(), m.rows.size());
+    if (m.b.empty())
+        fail("'b' is empty: there are no measurements");
+    if (!m.perm.empty() && m.perm.size() != m.shape.elements())
+        fail("'perm' has {} entries, but a {} image has {} pixels", m.perm.size(), m.shape.text(),
+             m.shape.elements());
+}
+
+} // namespace
+
+std::vector<std::int64_t> as_indices(const Variable& variable) {
+    std::vector<std::int64_t> indices(variable.array.size());
+    for (std::size_t i = 0; i < indices.size(); ++i) {
+        if (!is_index(variable.array[i]))
+            fail("'{}' holds {}, which is no index", variable.name, variable.array[i]);
+        indices[i] = static_cast<std::int64_t>(variable.array[i]);
+    }
+    return indices;
+}
+
+std::map<std::string, Array> read_arrays(const std::string& path) {
+    return naming(path, [&] {
+        const Archive archive(path);
+        std::map<std::string, Array> arrays;
+        for (const std::string& name : archive.names())
+            arrays[name] = archive.read(name);
+        return arrays;
+    });
+}
+
+void write_arrays(const std::string& path, const std::map<std::string, Array>& arrays) {
+    std::vector<Variable> variables;
+    variables.reserve(arrays.size());
+    for (const auto& [name, array] : arrays)
+        variables.push_back({name, array});
+    write_archive(path, variables);
+}
+
+Measurements read_measurements(const std::string& path) {
+    return naming(path, [&] {
+        const Archive archive(path);
+        require_known_version(archive);
+        for (const char* name : {"b", "rows", "shape"})
+            if (!archive.has(name))
+                fail("a measurement file holds 'b', 'rows' and 'shape', but '{}' is missing "
+                     "(found: {}); 'proxkit measure' and 'proxkit import' make one",
+                     name, listed(archive.names()));
+        Measurements m;
+        m.shape = image_shape_in(archive);
+        m.rows = archive.read_list("rows");
+        m.b = archive.read("b");
+        if (archive.has("perm"))
+            m.perm = archive.read_list("perm");
+        // MATLAB has no vectors, only rows and columns.
+        if (archive.is_matlab() && !m.b.shape().is_complex() && m.b.size() == m.rows.size())
+            m.b = m.b.reshaped({m.b.size()});
+        require_consistent(m);
+        return m;
+    });
+}
+
+void write_measurements(const std::string& path, const Measurements& measurements) {
+    naming(path, [&] { require_consistent(measurements); });
+    const auto& extents = measurements.shape.extents();
+    std::vector<Variable> variables{
+        {"b", measurements.b},
+        {"rows", measurements.rows, true},
+        {"shape", Array(std::vector<double>(extents.begin(), extents.end())), true},
+        {"version", Array(Shape(), std::vector{measurement_version}), true}};
+    if (!measurements.perm.empty())
+        variables.push_back({"perm", measurements.perm, true});
+    write_archive(path, variables);
+}
+
+} // namespace proxkit::io

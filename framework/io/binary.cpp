@@ -1,0 +1,140 @@
+#include "binary.hpp"
+
+#include "memory.hpp"
+#include "source.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstring>
+#include <limits>
+
+namespace proxkit::io {
+namespace {
+
+/// IEEE 754 binary16.
+struct Half {
+    std::uint16_t bits;
+
+    explicit operator double() const {
+        const int exponent = (bits >> 10) & 31;
+        const int fraction = bits & 1023;
+        double magnitude =
+            exponent == 0 ? std::ldexp(fraction, -24) : std::ldexp(1024 + fraction, exponent - 25);
+        if (exponent == 31)
+            magnitude = fraction == 0 ? std::numeric_limits<double>::infinity() : std::nan("");
+        return (bits >> 15) != 0 ? -magnitude : magnitude;
+    }
+};
+
+/// Decodes as the first of the types `Stored, Others...` that has the right size.
+template <class Stored, class... Others>
+void decode_as(NumberType type, const char* from, std::span<double> to) {
+    if (type.bytes != sizeof(Stored)) {
+        if constexpr (sizeof...(Others) > 0)
+            return decode_as<Others...>(type, from, to);
+        fail("numbers of {} bytes are not supported", type.bytes);
+    }
+    for (double& value : to) {
+        std::array<char, sizeof(Stored)> bytes{};
+        std::memcpy(bytes.data(), from, sizeof(Stored));
+        if (type.order != std::endian::native)
+            std::reverse(bytes.begin(), bytes.end());
+        Stored stored{};
+        std::memcpy(&stored, bytes.data(), sizeof(Stored));
+        value = static_cast<double>(stored);
+        from += sizeof(Stored);
+    }
+}
+
+std::size_t bytes_per_real(Precision precision) {
+    return precision == Precision::f32 ? sizeof(float) : sizeof(double);
+}
+
+} // namespace
+
+void decode(NumberType type, const void* from, std::span<double> to) {
+    const auto* bytes = static_cast<const char*>(from);
+    switch (type.kind) {
+    case NumberType::Kind::unsigned_integer:
+        return decode_as<std::uint8_t, std::uint16_t, std::uint32_t, std::uint64_t>(type, bytes,
+                                                                                    to);
+    case NumberType::Kind::signed_integer:
+        return decode_as<std::int8_t, std::int16_t, std::int32_t, std::int64_t>(type, bytes, to);
+    case NumberType::Kind::floating:
+        return decode_as<Half, float, double, long double>(type, bytes, to);
+    }
+}
+
+ArrayBuilder::ArrayBuilder(Shape shape, Precision precision)
+    : shape_(std::move(shape)), precision_(precision) {
+    require_memory(shape_.size(), bytes_per_real(precision), "a " + shape_.text() + " array");
+    if (precision == Precision::f32)
+        singles_.resize(shape_.size());
+    else
+        doubles_.resize(shape_.size());
+}
+
+void* ArrayBuilder::data() {
+    return precision_ == Precision::f32 ? static_cast<void*>(singles_.data()) : doubles_.data();
+}
+
+Array ArrayBuilder::finish() {
+    return precision_ == Precision::f32 ? Array(shape_, std::move(singles_))
+                                        : Array(shape_, std::move(doubles_));
+}
+
+ColumnMajorWalk::ColumnMajorWalk(const Shape& shape) {
+    std::size_t stride = shape.elements();
+    for (const std::size_t extent : shape.extents())
+        if (extent > 1) {
+            stride /= extent;
+            axes_.push_back({extent, stride, 0});
+        }
+}
+
+std::size_t ColumnMajorWalk::next() {
+    const std::size_t place = place_;
+    for (Axis& axis : axes_) {
+        place_ += axis.stride;
+        if (++axis.index < axis.extent)
+            break;
+        place_ -= axis.extent * axis.stride;
+        axis.index = 0;
+    }
+    return place;
+}
+
+Array read_elements(const ReadBytes& read, const Shape& shape, NumberType type, Order order) {
+    ArrayBuilder array(shape, type.precision());
+    if (order == Order::row_major && type.kind == NumberType::Kind::floating &&
+        type.order == std::endian::native && type.bytes == bytes_per_real(type.precision())) {
+        read(array.data(), shape.size() * type.bytes);
+        return array.finish();
+    }
+    constexpr std::size_t piece = 8192;
+    const std::size_t parts = shape.is_complex() ? 2 : 1;
+    std::vector<char> stored(piece * type.bytes);
+    std::vector<double> values;
+    ColumnMajorWalk walk(shape);
+    for (std::size_t first = 0; first < shape.size(); first += piece) {
+        values.resize(std::min(piece, shape.size() - first));
+        read(stored.data(), values.size() * type.bytes);
+        decode(type, stored.data(), values);
+        for (std::size_t i = 0; i < values.size(); i += parts) {
+            const std::size_t place = order == Order::row_major ? first + i : parts * walk.next();
+            for (std::size_t part = 0; part < parts; ++part)
+                array.set(place + part, values[i + part]);
+        }
+    }
+    return array.finish();
+}
+
+std::string_view bytes_of(const Array& array) {
+    const void* data = array.precision() == Precision::f32
+                           ? static_cast<const void*>(array.values<float>().data())
+                           : array.values<double>().data();
+    return {static_cast<const char*>(data), array.size() * bytes_per_real(array.precision())};
+}
+
+} // namespace proxkit::io

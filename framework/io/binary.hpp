@@ -1,0 +1,74 @@
+#pragma once
+
+#include <proxkit/array.hpp>
+
+#include <bit>
+#include <functional>
+#include <string_view>
+
+namespace proxkit::io {
+
+/// How a file stores one real number.
+struct NumberType {
+    enum class Kind { unsigned_integer, signed_integer, floating };
+
+    Kind kind = Kind::floating;
+    std::size_t bytes = 0;
+    std::endian order = std::endian::native;
+
+    /// Single and half precision are kept as f32, and all else as f64.
+    [[nodiscard]] Precision precision() const {
+        return kind == Kind::floating && bytes <= 4 ? Precision::f32 : Precision::f64;
+    }
+};
+
+/// Converts `to.size()` stored numbers, which need not be aligned.
+void decode(NumberType type, const void* from, std::span<double> to);
+
+/// An array under construction: zeros at first, and refused if it would not fit in memory.
+class ArrayBuilder {
+public:
+    ArrayBuilder(Shape shape, Precision precision);
+
+    void set(std::size_t i, double value) {
+        if (precision_ == Precision::f32)
+            singles_[i] = static_cast<float>(value);
+        else
+            doubles_[i] = value;
+    }
+    [[nodiscard]] void* data();
+    [[nodiscard]] Array finish();
+
+private:
+    Shape shape_;
+    Precision precision_;
+    std::vector<float> singles_;
+    std::vector<double> doubles_;
+};
+
+/// Gives the row-major places of an array's elements, in column-major order.
+class ColumnMajorWalk {
+public:
+    explicit ColumnMajorWalk(const Shape& shape);
+    std::size_t next();
+
+private:
+    struct Axis {
+        std::size_t extent, stride, index;
+    };
+    std::vector<Axis> axes_;
+    std::size_t place_ = 0;
+};
+
+enum class Order { row_major, column_major };
+
+/// Fills `to` with the next `bytes` of a file, or throws.
+using ReadBytes = std::function<void(void* to, std::size_t bytes)>;
+
+/// Reads the elements of an array a piece at a time, so that only the result takes memory.
+Array read_elements(const ReadBytes& read, const Shape& shape, NumberType type, Order order);
+
+/// The values as they lie in memory.
+std::string_view bytes_of(const Array& array);
+
+} // namespace proxkit::io

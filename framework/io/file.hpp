@@ -1,0 +1,70 @@
+#pragma once
+
+#include <cstdio>
+#include <memory>
+#include <string>
+#include <string_view>
+
+namespace proxkit::io {
+
+/// Owns the handle of a C library, which `release` frees.
+template <auto release>
+struct Releaser {
+    template <class T>
+    void operator()(T* handle) const {
+        release(handle);
+    }
+};
+template <class T, auto release>
+using Handle = std::unique_ptr<T, Releaser<release>>;
+
+/// What errno says.
+std::string system_cause();
+
+/// An open file whose reads and writes are whole, or throw.
+class File {
+public:
+    static File to_read(const std::string& path);
+    static File to_write(const std::string& path);
+
+    [[nodiscard]] std::FILE* stream() const { return stream_.get(); }
+    /// The bytes not yet read; 0 for a pipe.
+    [[nodiscard]] std::size_t remaining() const;
+
+    void read(void* to, std::size_t bytes) const;
+    /// Up to `most` bytes.
+    [[nodiscard]] std::string read_some(std::size_t most) const;
+    [[nodiscard]] std::string read_rest() const;
+
+    void write(std::string_view bytes) const;
+    /// A writer must call this: it reports the failures that buffering has put off.
+    void close();
+
+private:
+    static void discard(std::FILE* stream);
+    Handle<std::FILE, discard> stream_;
+};
+
+/// The first bytes of a file, which tell its format. Empty for a pipe, which can be read only once.
+std::string signature_of(const std::string& path);
+
+/// A new file beside `path` that takes its place on commit(), and is removed otherwise.
+/// A device or pipe cannot be replaced, and is written directly.
+class Replacement {
+public:
+    explicit Replacement(const std::string& path);
+    Replacement(const Replacement&) = delete;
+    Replacement& operator=(const Replacement&) = delete;
+    ~Replacement();
+
+    /// Where to write.
+    [[nodiscard]] const std::string& path() const { return draft_.empty() ? target_ : draft_; }
+    void write(std::string_view bytes) const;
+    void commit();
+
+private:
+    std::string target_;
+    std::string draft_;
+};
+
+} // namespace proxkit::io

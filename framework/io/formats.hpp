@@ -1,0 +1,52 @@
+#pragma once
+
+#include "binary.hpp"
+#include "source.hpp"
+
+#include <proxkit/io.hpp>
+
+namespace proxkit::io {
+
+/// Where and how to write. `path` is a draft, which takes the user's name once it is whole.
+struct Target {
+    std::string path;
+    int bits = 0;
+    Notices notice;
+};
+
+/// One array of a .npz or .mat file that is being written.
+struct Variable {
+    std::string name;
+    Array array;
+    bool indices = false; ///< Stored as integers.
+};
+
+/// The values of a variable of indices.
+std::vector<std::int64_t> as_indices(const Variable& variable);
+
+Matrix read_png(const Source& source);
+void write_png(const Target& target, const Array& array);
+
+Matrix read_tiff(const Source& source);
+void write_tiff(const Target& target, const Array& array);
+
+Matrix read_npy(const Source& source);
+void write_npy(const Target& target, const Array& array);
+/// Reads a .npy stream of `size` bytes.
+Array read_npy_stream(const ReadBytes& read, std::size_t size);
+/// What precedes the values in a .npy stream. `type` is NumPy's code without a byte order: "i8".
+std::string npy_header(const Shape& shape, std::string_view type);
+std::string npy_header(const Array& array);
+
+Matrix read_npz(const Source& source);
+std::vector<std::string> npz_names(const std::string& path);
+void write_npz(const std::string& path, const std::vector<Variable>& variables);
+
+Matrix read_mat(const Source& source);
+std::vector<std::string> mat_names(const std::string& path);
+void write_mat(const std::string& path, const std::vector<Variable>& variables);
+
+/// As read_text, with errors that do not yet name the file.
+std::string decoded_text(const Source& source);
+
+} // namespace proxkit::io

@@ -1,0 +1,78 @@
+// Chooses a writer by the extension.
+
+#include "file.hpp"
+#include "formats.hpp"
+#include "picture.hpp"
+
+#include <algorithm>
+
+namespace proxkit::io {
+namespace {
+
+struct Writer {
+    std::vector<std::string> extensions;
+    void (*write)(const Target&, const Array&);
+    std::vector<std::string> depths = {};
+    bool (*holds)(const Shape&) = nullptr; ///< Null: any shape.
+    std::string_view what_it_holds = {};
+};
+
+bool png_holds(const Shape& shape) {
+    const auto layout = layout_of(shape);
+    return layout && layout->pages == 1 && (layout->channels == 1 || layout->channels == 3);
+}
+
+bool tiff_holds(const Shape& shape) {
+    return layout_of(shape).has_value();
+}
+
+/// Writes an archive whose one variable is named x.
+template <auto write_variables>
+void write_as_x(const Target& target, const Array& array) {
+    write_variables(target.path, {{"x", array}});
+}
+
+Writer writer_for(const std::string& path, const Shape& shape, int bits) {
+    const std::vector<Writer> writers{
+        {{".npy"}, write_npy},
+        {{".npz"}, write_as_x<write_npz>},
+        {{".mat"}, write_as_x<write_mat>},
+        {{".png"}, write_png, {"8", "16"}, png_holds, "one gray or RGB image"},
+        {{".tif", ".tiff"}, write_tiff, {"8", "16", "32", "64"}, tiff_holds, "images and volumes"},
+    };
+    const std::string extension = extension_of(path);
+    std::vector<std::string> known;
+    for (const Writer& writer : writers) {
+        known.insert(known.end(), writer.extensions.begin(), writer.extensions.end());
+        if (std::count(known.begin(), known.end(), extension) == 0)
+            continue;
+        if (writer.holds != nullptr && !writer.holds(shape))
+            fail("{} holds {}, not an array of shape {}; use .npy or .mat", extension,
+                 writer.what_it_holds, shape.text());
+        if (bits != 0 && writer.depths.empty())
+            fail("a depth of {} bits applies to PNG and TIFF, not to {}", bits, extension);
+        if (bits != 0 &&
+            std::count(writer.depths.begin(), writer.depths.end(), std::to_string(bits)) == 0)
+            fail("{} has no depth of {} bits; choose from {}", extension, bits,
+                 listed(writer.depths));
+        return writer;
+    }
+    fail("the extension chooses the output's format, and must be one of {}", listed(known));
+}
+
+} // namespace
+
+void check_can_store(const std::string& path, const Shape& shape, int bits) {
+    naming(path, [&] { writer_for(path, shape, bits); });
+}
+
+void write_array(const std::string& path, const Array& array, const WriteOptions& options) {
+    naming(path, [&] {
+        const Writer writer = writer_for(path, array.shape(), options.bits);
+        Replacement output(path);
+        writer.write({output.path(), options.bits, {path, options.notify}}, array);
+        output.commit();
+    });
+}
+
+} // namespace proxkit::io
