@@ -7,6 +7,14 @@
 
 namespace proxkit::io {
 
+/// All that a file gives.
+struct Contents {
+    Matrix values;
+    std::vector<std::string> names = {}; ///< A table's header.
+    Array labels = {};                   ///< LIBSVM's.
+    bool is_text_table = false;
+};
+
 /// Where and how to write. `path` is a draft, which takes the user's name once it is whole.
 struct Target {
     std::string path;
@@ -30,6 +38,16 @@ void write_png(const Target& target, const Array& array);
 Matrix read_tiff(const Source& source);
 void write_tiff(const Target& target, const Array& array);
 
+Matrix read_jpeg(const Source& source);
+
+bool is_pnm(std::string_view start);
+Matrix read_pnm(const Source& source);
+
+inline constexpr std::size_t cfl_rank = 16;
+Matrix read_cfl(const Source& source);
+void write_cfl(const Target& target, const Array& array);
+std::string cfl_header(const Shape& shape);
+
 Matrix read_npy(const Source& source);
 void write_npy(const Target& target, const Array& array);
 /// Reads a .npy stream of `size` bytes.
@@ -42,11 +60,24 @@ Matrix read_npz(const Source& source);
 std::vector<std::string> npz_names(const std::string& path);
 void write_npz(const std::string& path, const std::vector<Variable>& variables);
 
+bool is_scipy_sparse(const std::vector<std::string>& names);
+SparseMatrix read_scipy_sparse(std::string_view form,
+                               const std::function<Array(const std::string&)>& read);
+
 Matrix read_mat(const Source& source);
 std::vector<std::string> mat_names(const std::string& path);
 void write_mat(const std::string& path, const std::vector<Variable>& variables);
 
 /// As read_text, with errors that do not yet name the file.
 std::string decoded_text(const Source& source);
+
+bool is_matrix_market(std::string_view text);
+Matrix parse_matrix_market(std::string_view text);
+
+bool is_libsvm(std::string_view text);
+Contents parse_libsvm(std::string_view text, const Notices& notice);
+
+Contents parse_table(std::string_view text, const Notices& notice);
+void write_table(const Target& target, const Array& array, char separator);
 
 } // namespace proxkit::io

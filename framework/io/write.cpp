@@ -26,6 +26,19 @@ bool tiff_holds(const Shape& shape) {
     return layout_of(shape).has_value();
 }
 
+bool table_holds(const Shape& shape) {
+    return shape.rank() <= 2 && !shape.is_complex() && shape.size() > 0;
+}
+
+bool cfl_holds(const Shape& shape) {
+    return shape.rank() <= cfl_rank;
+}
+
+template <char separator>
+void write_separated(const Target& target, const Array& array) {
+    write_table(target, array, separator);
+}
+
 /// Writes an archive whose one variable is named x.
 template <auto write_variables>
 void write_as_x(const Target& target, const Array& array) {
@@ -37,6 +50,9 @@ Writer writer_for(const std::string& path, const Shape& shape, int bits) {
         {{".npy"}, write_npy},
         {{".npz"}, write_as_x<write_npz>},
         {{".mat"}, write_as_x<write_mat>},
+        {{".csv"}, write_separated<','>, {}, table_holds, "a real vector or matrix"},
+        {{".tsv", ".txt"}, write_separated<'\t'>, {}, table_holds, "a real vector or matrix"},
+        {{".cfl"}, write_cfl, {}, cfl_holds, "up to 16 axes"},
         {{".png"}, write_png, {"8", "16"}, png_holds, "one gray or RGB image"},
         {{".tif", ".tiff"}, write_tiff, {"8", "16", "32", "64"}, tiff_holds, "images and volumes"},
     };
@@ -71,6 +87,11 @@ void write_array(const std::string& path, const Array& array, const WriteOptions
         const Writer writer = writer_for(path, array.shape(), options.bits);
         Replacement output(path);
         writer.write({output.path(), options.bits, {path, options.notify}}, array);
+        if (extension_of(path) == ".cfl") {
+            Replacement header(bart_partner(path));
+            header.write(cfl_header(array.shape()));
+            header.commit();
+        }
         output.commit();
     });
 }

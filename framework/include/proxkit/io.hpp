@@ -22,6 +22,26 @@ PROXKIT_API Array read_array(const std::string& source, const Notify& notify = {
 PROXKIT_API std::variant<Array, SparseMatrix> read_matrix(const std::string& source,
                                                           const Notify& notify = {});
 
+struct Table {
+    std::vector<std::string> names; ///< Of the columns; empty if the file gives none.
+    Array values;
+};
+
+/// As read_array, with the header of a text table.
+PROXKIT_API Table read_table(const std::string& source, const Notify& notify = {});
+
+/// Samples for a regression or a classification, one a row.
+struct Dataset {
+    std::variant<Array, SparseMatrix> features;
+    Array response;
+    std::vector<std::string> names; ///< Of the features; empty if the file gives none.
+};
+
+/// Splits a table at the column `response`: its name, or its number from 1. A LIBSVM file needs
+/// none, as its labels are the response.
+PROXKIT_API Dataset read_dataset(const std::string& source, const std::string& response,
+                                 const Notify& notify = {});
+
 struct WriteOptions {
     int bits = 0; ///< Per sample of an image: 8, 16, or TIFF's floats, 32 and 64. 0: the default.
     Notify notify;

@@ -55,6 +55,17 @@ Array read_zip_entry(const std::string& path, const std::string& name) {
     });
 }
 
+/// SciPy stores "csr" and its kin as a .npy string: the letters after the header's line end.
+std::string scipy_form(const std::string& path) {
+    const Zip zip = open_zip(path);
+    const Handle<zip_file_t, zip_fclose> file(zip_fopen(zip.get(), "format.npy", 0));
+    std::string bytes(256, '\0');
+    if (file)
+        zip_fread(file.get(), bytes.data(), bytes.size());
+    std::erase(bytes, '\0');
+    return bytes.substr(bytes.rfind('\n') + 1);
+}
+
 void add_zip_entry(zip_t* zip, const std::string& name, std::string_view header,
                    std::string_view values) {
     const auto fragment = [](std::string_view bytes) {
@@ -93,7 +104,11 @@ std::vector<std::string> npz_names(const std::string& path) {
 }
 
 Matrix read_npz(const Source& source) {
-    return read_zip_entry(source.path, chosen_name(source, npz_names(source.path)));
+    const std::vector<std::string> names = npz_names(source.path);
+    const auto read = [&](const std::string& name) { return read_zip_entry(source.path, name); };
+    if (source.name.empty() && is_scipy_sparse(names))
+        return read_scipy_sparse(scipy_form(source.path), read);
+    return read(chosen_name(source, names));
 }
 
 void write_npz(const std::string& path, const std::vector<Variable>& variables) {
