@@ -2,6 +2,7 @@ find_package(fmt REQUIRED)
 find_package(JPEG REQUIRED)
 find_package(PNG REQUIRED)
 find_package(TIFF 4.5 REQUIRED)
+find_package(ZLIB REQUIRED)
 # Debian's CMake package for libzip insists on its command-line tools; matio has none.
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(matio REQUIRED IMPORTED_TARGET matio)
@@ -20,4 +21,4 @@ set_target_properties(proxkit_io PROPERTIES
 target_include_directories(proxkit_io PRIVATE .)
 target_link_libraries(proxkit_io
     PUBLIC proxkit
-    PRIVATE fmt::fmt JPEG::JPEG PNG::PNG TIFF::TIFF PkgConfig::matio PkgConfig::libzip)
+    PRIVATE fmt::fmt JPEG::JPEG PNG::PNG TIFF::TIFF ZLIB::ZLIB PkgConfig::matio PkgConfig::libzip)

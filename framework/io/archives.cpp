@@ -37,7 +37,7 @@ public:
     [[nodiscard]] Array read(const std::string& name) const {
         Source source = source_;
         source.name = name;
-        return dense(matlab_ ? read_mat(source) : read_npz(source));
+        return dense(matlab_ ? read_checked_mat(source) : read_npz(source));
     }
 
     /// A list of reals, stored as a vector, a row or a column.

@@ -64,7 +64,11 @@ bool is_scipy_sparse(const std::vector<std::string>& names);
 SparseMatrix read_scipy_sparse(std::string_view form,
                                const std::function<Array(const std::string&)>& read);
 
+/// Throws if this is a file of version 5 to 7 whose frame or checksums are damaged.
+void require_sound_mat5(const std::string& path);
 Matrix read_mat(const Source& source);
+/// For a file that mat_names has passed.
+Matrix read_checked_mat(const Source& source);
 std::vector<std::string> mat_names(const std::string& path);
 void write_mat(const std::string& path, const std::vector<Variable>& variables);
 

@@ -67,6 +67,13 @@ TEST_CASE_FIXTURE(Files, "a flipped bit in an archive's values fails the checksu
     check_mentions(refusal("a.npz", bytes), "damaged");
 }
 
+TEST_CASE_FIXTURE(Files, "a MATLAB array with fewer values than its extents is not padded") {
+    write_array(path("a.mat"), Array({3, 3}, Values(9, 1)));
+    std::string bytes = bytes_in(path("a.mat"));
+    bytes[bytes.find('\3', 160)] = 4;
+    check_mentions(refusal("a.mat", bytes), "promises a 4x3 array");
+}
+
 TEST_CASE_FIXTURE(Files, "a measurement file keeps its indices as integers") {
     const Measurements written{Array(Values{0.5, -1}), Array(Values{0, 3}),
                                Array(Values{2, 0, 1, 3}), Shape{1, 4}};

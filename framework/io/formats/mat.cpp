@@ -8,10 +8,8 @@
 #include <matio.h>
 
 #include <algorithm>
-#include <array>
 #include <cerrno>
 #include <mutex>
-#include <utility>
 
 namespace proxkit::io {
 namespace {
@@ -50,20 +48,6 @@ private:
     fail("this MATLAB file is cut short or damaged{}", cause.empty() ? "" : " (" + cause + ")");
 }
 
-/// A version 5 to 7 file is a chain of (type, length, bytes). matio takes a cut one for whole.
-void require_whole_mat5(const std::string& path) {
-    const File file = File::to_read(path);
-    const auto order = file.read_some(128).ends_with("IM") ? std::endian::little : std::endian::big;
-    while (file.remaining() >= 8) {
-        std::array<double, 2> tag{};
-        decode({NumberType::Kind::unsigned_integer, 4, order}, file.read_some(8).data(), tag);
-        const auto length = static_cast<std::size_t>(tag[1]);
-        require_data(length, 1, file.remaining(), "a variable");
-        if (fseeko(file.stream(), static_cast<off_t>(length), SEEK_CUR) != 0)
-            fail("cannot read: {}", system_cause());
-    }
-}
-
 /// The numeric arrays of a file, with the fields of structs as "outer.inner".
 class MatContents {
 public:
@@ -76,8 +60,6 @@ public:
     explicit MatContents(const std::string& path) : file_(Mat_Open(path.c_str(), MAT_ACC_RDONLY)) {
         if (!file_)
             fail_damaged_mat();
-        if (version() == MAT_FT_MAT5)
-            require_whole_mat5(path);
         while (matvar_t* variable = Mat_VarReadNextInfo(file_.get())) {
             variables_.emplace_back(variable);
             if (variable->name != nullptr && *variable->name != '\0')
@@ -218,10 +200,16 @@ int write_mat_variable(mat_t* file, const Variable& variable, matio_classes kind
 } // namespace
 
 std::vector<std::string> mat_names(const std::string& path) {
+    require_sound_mat5(path);
     return MatContents(path).names();
 }
 
 Matrix read_mat(const Source& source) {
+    require_sound_mat5(source.path);
+    return read_checked_mat(source);
+}
+
+Matrix read_checked_mat(const Source& source) {
     const MatContents contents(source.path);
     const auto& item = contents.find(chosen_name(source, contents.names()));
     const matvar_t& array = *item.array;
