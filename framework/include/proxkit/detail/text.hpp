@@ -1,0 +1,18 @@
+#pragma once
+
+#include <proxkit/api.hpp>
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace proxkit::detail {
+
+/// A number for a message, to six digits.
+PROXKIT_API std::string text(double number);
+
+/// " Did you mean 'icp-yyx'?", or nothing if no candidate is near `name`.
+PROXKIT_API std::string suggestion(std::string_view name,
+                                   const std::vector<std::string>& candidates);
+
+} // namespace proxkit::detail

@@ -1,0 +1,90 @@
+#pragma once
+
+#include <proxkit/array.hpp>
+#include <proxkit/detail/component.hpp>
+#include <proxkit/tile.hpp>
+
+#include <optional>
+
+namespace proxkit {
+
+/// What an operator promises. The defaults promise nothing.
+struct OperatorTraits {
+    std::optional<double> norm_bound{}; ///< At least ‖A‖.
+    bool orthonormal_rows = false;      ///< AAᵀ = I.
+
+    /// The range is a stack of planes, each the size of the domain, and the operator overrides
+    /// the tile calls. With `slab` at 0, a site of the output depends on the same site of the input
+    /// alone. Else the sites come in slabs of that many, such as the rows of an image; a tile holds
+    /// whole slabs, and a slab of the output depends on that slab and its two neighbours.
+    bool local = false;
+    std::size_t slab = 0;
+};
+
+/// The set {x : Ax = b} of an operator with orthonormal rows.
+template <Real T>
+class PROXKIT_API LevelSet : public detail::Component {
+public:
+    /// out = v + Aᵀ(b − Av), where `out` may be `v`.
+    virtual void project(std::span<const T> v, std::span<T> out) const = 0;
+};
+
+/// A linear map A. A complex one acts on pairs of reals, so its adjoint is the conjugate transpose.
+/// A result depends on the input alone, never on earlier calls, and never overlaps it.
+template <Real T>
+class PROXKIT_API LinearOperator : public detail::Component {
+public:
+    [[nodiscard]] const Shape& domain() const { return domain_; }
+    [[nodiscard]] const Shape& range() const { return range_; }
+    [[nodiscard]] const OperatorTraits& traits() const { return traits_; }
+
+    /// On whole arrays. These check the sizes.
+    void apply(std::span<const T> x, std::span<T> out) const;
+    void adjoint(std::span<const T> y, std::span<T> out) const;
+
+    /// One tile of the output of a local operator. Several may run at once.
+    void apply(const Window<T>& x, Tile<T> out) const;
+    void adjoint(const Window<T>& y, Tile<T> out) const;
+
+    /// Needs orthonormal rows. The set uses this operator, which must outlive it.
+    [[nodiscard]] std::unique_ptr<LevelSet<T>> level_set(const Array& b) const;
+
+protected:
+    LinearOperator(Shape domain, Shape range, const OperatorTraits& traits = {});
+
+    virtual void do_apply(std::span<const T> x, std::span<T> out) const = 0;
+    virtual void do_adjoint(std::span<const T> y, std::span<T> out) const = 0;
+
+    /// Optional; see OperatorTraits.
+    virtual void do_apply_tile(const Window<T>& x, Tile<T> out) const;
+    virtual void do_adjoint_tile(const Window<T>& y, Tile<T> out) const;
+
+    /// By default, one apply and one adjoint a projection. `b` has the range's size, in any
+    /// precision.
+    [[nodiscard]] virtual std::unique_ptr<LevelSet<T>> do_level_set(const Array& b) const;
+
+private:
+    Shape domain_, range_;
+    OperatorTraits traits_;
+};
+
+/// A local operator that implements only the tile calls. The whole-array calls follow from them.
+template <Real T>
+class PROXKIT_API LocalOperator : public LinearOperator<T> {
+protected:
+    LocalOperator(Shape domain, Shape range, OperatorTraits traits);
+
+    void do_apply_tile(const Window<T>& x, Tile<T> out) const override = 0;
+    void do_adjoint_tile(const Window<T>& y, Tile<T> out) const override = 0;
+
+private:
+    void do_apply(std::span<const T> x, std::span<T> out) const final;
+    void do_adjoint(std::span<const T> y, std::span<T> out) const final;
+};
+
+extern template class LinearOperator<float>;
+extern template class LinearOperator<double>;
+extern template class LocalOperator<float>;
+extern template class LocalOperator<double>;
+
+} // namespace proxkit

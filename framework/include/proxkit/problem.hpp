@@ -1,0 +1,28 @@
+#pragma once
+
+#include <proxkit/spec.hpp>
+
+#include <optional>
+
+namespace proxkit {
+
+/// g(Ax)
+struct Term {
+    Spec g;
+    Spec A = "identity"; // NOLINT(readability-identifier-naming): the paper's symbol.
+};
+
+/// min f(x) + Σ gᵢ(Aᵢx), by name. It is plain data: each solve makes its own functions and
+/// operators.
+struct Problem {
+    Spec f = "zero";
+    std::vector<Term> terms{};
+    /// Of x. May be left out if x0, an operator or an array argument of f tells it.
+    std::optional<Shape> shape{};
+    /// The start. By default the point of f's set nearest to 0 if f is an indicator, and else 0.
+    Array x0{};
+    /// The dual step that suits this data, for schemes whose steps are fixed.
+    std::optional<double> sigma{};
+};
+
+} // namespace proxkit

@@ -1,0 +1,6 @@
+#pragma once
+
+/// All that a program needs to solve a problem. Files are in <proxkit/io.hpp>.
+
+#include <proxkit/config.hpp>
+#include <proxkit/solver.hpp>

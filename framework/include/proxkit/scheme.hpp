@@ -1,0 +1,80 @@
+#pragma once
+
+#include <proxkit/setup.hpp>
+#include <proxkit/splitting.hpp>
+
+namespace proxkit {
+
+/// The paper's w = (x, y).
+struct Iterate {
+    Vector x, y;
+};
+
+/// One step, from ŵᵏ to wᵏ⁺¹. `to` is what the user gets if the run ends here, so it should be the
+/// output of the step's proxes, before any extrapolation.
+struct Step {
+    Iterate from, to;
+};
+
+namespace detail {
+
+struct SchemeStart {
+    Splitting splitting;
+    Iterate w;
+    double sigma, tau;
+    bool steps_given;
+};
+
+/// A member of a scheme that belongs in a checkpoint.
+struct Remembered {
+    std::string name;
+    std::variant<Vector*, double*, std::vector<double>*> member;
+};
+
+} // namespace detail
+
+/// An iteration. It owns its iterates and does one step; stopping, progress, history and
+/// checkpoints belong to the solver. One scheme serves every precision and CPU level.
+class PROXKIT_API Scheme : public detail::Component, protected Splitting {
+public:
+    /// Must call one prox of f or f*, and one of g or g*: the solver reads its residuals off the
+    /// last of each.
+    virtual Step step() = 0;
+
+    /// The members that remember() named. Saving and restoring them resumes a run exactly.
+    [[nodiscard]] const std::vector<detail::Remembered>& state() const { return state_; }
+
+protected:
+    /// Sets and remembers x, y, sigma and tau.
+    explicit Scheme(const Setup& setup);
+
+    /// Call this, in the constructor, for each further member that a step reads and changes.
+    template <class Member>
+    void remember(std::string name, Member& member) {
+        state_.push_back({std::move(name), &member});
+    }
+
+    /// prox_{σg*}(from + σA·along)
+    [[nodiscard]] Vector ascend_dual(const Vector& from, const Vector& along) const;
+    /// prox_{τf}(from − τAᵀ·along)
+    [[nodiscard]] Vector descend_primal(const Vector& from, const Vector& along) const;
+
+    /// Whether the user chose σ or τ.
+    [[nodiscard]] bool steps_given() const { return steps_given_; }
+
+    Vector x, y;
+    double sigma, tau;
+
+private:
+    explicit Scheme(const detail::SchemeStart& start);
+
+    bool steps_given_;
+    std::vector<detail::Remembered> state_;
+};
+
+/// 2·next − last
+inline Combination reflect(const Vector& next, const Vector& last) {
+    return 2 * next - last;
+}
+
+} // namespace proxkit

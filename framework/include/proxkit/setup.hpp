@@ -1,0 +1,90 @@
+#pragma once
+
+#include <proxkit/error.hpp>
+#include <proxkit/function.hpp>
+#include <proxkit/operator.hpp>
+#include <proxkit/spec.hpp>
+
+#include <string_view>
+
+namespace proxkit {
+
+class Registry;
+
+namespace detail {
+struct SchemeStart;
+}
+
+/// A parameter that is one number for all stored reals, or one for each.
+template <Real T>
+class Field {
+public:
+    explicit Field(const Array& array)
+        : array_(array.as<T>()), values_(array_.values<T>()), step_(array.size() == 1 ? 0 : 1) {}
+
+    [[nodiscard]] bool is_uniform() const { return step_ == 0; }
+    [[nodiscard]] std::span<const T> values() const { return values_; }
+    T operator[](std::size_t i) const { return values_[i * step_]; }
+
+private:
+    Array array_;
+    std::span<const T> values_;
+    std::size_t step_;
+};
+
+/// What a plugin's constructor gets: its arguments, checked against its declaration and with the
+/// defaults filled in, and the shape it acts on. Valid during that call only.
+class PROXKIT_API Setup {
+public:
+    /// A function's argument, or an operator's domain. Throws unless has_shape(). An operator that
+    /// can tell its own domain, as a matrix can, should do without.
+    [[nodiscard]] const Shape& shape() const;
+    [[nodiscard]] bool has_shape() const { return shape_.has_value(); }
+    [[nodiscard]] Precision precision() const { return precision_; }
+
+    /// False for an optional parameter that was left out.
+    [[nodiscard]] bool has(std::string_view name) const;
+    [[nodiscard]] const Value& value(std::string_view name) const;
+
+    [[nodiscard]] double number(std::string_view name) const;
+    [[nodiscard]] std::size_t integer(std::string_view name) const;
+    [[nodiscard]] bool flag(std::string_view name) const;
+    [[nodiscard]] const std::string& choice(std::string_view name) const;
+    /// Makes a sparse matrix dense; value(name).sparse() keeps it sparse.
+    [[nodiscard]] Array array(std::string_view name) const;
+    /// An array of positive integers, as a shape.
+    [[nodiscard]] Shape extents(std::string_view name) const;
+
+    /// An array that must have shape(), up to axes of length 1, or be a single number. Where
+    /// shape() is complex and the array real, each value fills both parts of its element.
+    template <Real T>
+    [[nodiscard]] Field<T> field(std::string_view name) const {
+        return Field<T>(fitted(name));
+    }
+
+    /// Makes the plugin that an argument names; registry() makes any other.
+    template <Real T>
+    [[nodiscard]] std::unique_ptr<ProxFunction<T>> function(std::string_view name,
+                                                            const Shape& shape) const;
+    template <Real T>
+    [[nodiscard]] std::unique_ptr<LinearOperator<T>>
+    linear_operator(std::string_view name, const std::optional<Shape>& domain) const;
+    [[nodiscard]] const Registry& registry() const { return *registry_; }
+
+    /// Tells the user something that stops nothing. To refuse, throw an Error.
+    void warn(const std::string& message) const;
+
+private:
+    friend class Registry;
+    friend class Scheme;
+    Setup() = default;
+    [[nodiscard]] Array fitted(std::string_view name) const;
+
+    const Registry* registry_ = nullptr;
+    Arguments arguments_;
+    std::optional<Shape> shape_;
+    Precision precision_ = Precision::f64;
+    const detail::SchemeStart* start_ = nullptr;
+};
+
+} // namespace proxkit

@@ -1,0 +1,110 @@
+#pragma once
+
+#include <proxkit/registry.hpp>
+
+#include <limits>
+
+namespace proxkit {
+
+enum class Stop {
+    residual, ///< Both optimality residuals are small, each against the problem's own scale.
+    paper ///< ‖wᵏ⁺¹ − ŵᵏ‖ / (1 + ‖ŵᵏ‖) < tol, which assumes data of order 1.
+};
+
+/// How a run ended, and so what its x and y mean.
+enum class Status {
+    converged,       ///< They meet the stopping rule.
+    iteration_limit, ///< They are the last iterate, and may be far from a solution.
+    time_limit,      ///< Likewise.
+    interrupted,     ///< Likewise; the progress callback asked to stop.
+    diverged         ///< They mean nothing.
+};
+
+/// "converged", "iteration-limit" and so on.
+PROXKIT_API std::string_view to_string(Status status);
+
+/// The measures of one iteration.
+struct Record {
+    std::size_t iteration = 0;
+    double seconds = 0;   ///< Spent iterating, so far.
+    double objective = 0; ///< f(x) + Σ gᵢ(Aᵢx), where indicators count as 0.
+    /// The relative errors in 0 ∈ ∂f(x) + Aᵀy, and in Ax ∈ ∂g*(y).
+    double primal_residual = 0, dual_residual = 0;
+    double change = 0; ///< ‖wᵏ⁺¹ − ŵᵏ‖ / (1 + ‖ŵᵏ‖)
+    double sigma = 0, tau = 0;
+    double progress = 0; ///< An estimate, from 0 to 1, of the share of the run that is done.
+};
+
+struct Options {
+    Spec scheme = "icp-yyx";
+    /// With one of them given, the other makes τσ‖A‖² just less than 1.
+    std::optional<double> sigma{}, tau{};
+    bool unsafe_steps = false; ///< Allows τσ‖A‖² ≥ 1.
+
+    Stop stop = Stop::residual;
+    /// By default, the rule's own. With 0, exactly max_iter steps run.
+    std::optional<double> tol{};
+    std::size_t max_iter = 100'000;
+    double time_limit = std::numeric_limits<double>::infinity(); ///< In seconds.
+
+    Precision precision = Precision::f64;
+    std::size_t threads = 0; ///< 0 is all. No result depends on it.
+
+    Array x0{}, y0{};
+
+    /// Keeps a record of every iteration. That slows the run, and changes no iterate.
+    bool history = false;
+    /// Gets each record that is made, at least a few a second. Returning false ends the run.
+    std::function<bool(const Record&)> progress{};
+};
+
+struct Result {
+    Status status = Status::iteration_limit;
+    std::string message; ///< Why the run ended and, if it did not converge, what to try.
+    Array x;
+    Array y; ///< Of the shape of Ax. With several terms, their parts end to end.
+    std::size_t iterations = 0;
+    double objective = 0;
+    double seconds = 0; ///< Of the iterations alone.
+    std::size_t threads = 0;
+    Record last;
+    std::vector<Record> history;
+};
+
+/// A run that can be taken step by step. Most callers want solve().
+class PROXKIT_API Solver {
+public:
+    Solver(const Registry& registry, Problem problem, Options options = {});
+    Solver(Solver&&) noexcept;
+    Solver& operator=(Solver&&) noexcept;
+    ~Solver();
+
+    /// Iterates until the stopping rule is met or a limit is reached.
+    Result run();
+
+    /// Takes `count` steps whatever the stopping rule says, and measures the last.
+    Record step(std::size_t count = 1);
+
+    /// The vectors of the last step().
+    [[nodiscard]] Array x() const;
+    [[nodiscard]] Array y() const;
+    [[nodiscard]] Array u() const;     ///< The paper's u ∈ ∂g*(y), which tends to Ax.
+    [[nodiscard]] Array x_hat() const; ///< With y_hat(), the point ŵ that the step left from.
+    [[nodiscard]] Array y_hat() const;
+
+    [[nodiscard]] const Shape& shape() const;
+
+    /// All that the next steps depend on, by name. After restore(), a solver for the same problem
+    /// and options goes on bit for bit as the saved one would.
+    using State = std::map<std::string, Array>;
+    [[nodiscard]] State save() const;
+    void restore(const State& state);
+
+private:
+    class Run;
+    std::unique_ptr<Run> run_;
+};
+
+PROXKIT_API Result solve(const Registry& registry, Problem problem, Options options = {});
+
+} // namespace proxkit

@@ -1,0 +1,119 @@
+#pragma once
+
+#include <proxkit/api.hpp>
+
+#include <array>
+#include <cstddef>
+#include <span>
+
+/// The algebra that schemes are written in. An expression is recorded, not evaluated: the solver
+/// later runs all that was recorded tile by tile, and stores only the vectors that are still held.
+namespace proxkit {
+
+class Combination;
+class Splitting;
+
+namespace detail {
+
+class Engine;
+
+/// A counted reference to a result of the engine.
+class PROXKIT_API Handle {
+public:
+    Handle() = default;
+    Handle(Engine& engine, int id);
+    Handle(const Handle& other);
+    Handle(Handle&& other) noexcept;
+    Handle& operator=(Handle other) noexcept;
+    ~Handle();
+
+    /// Throws if there is no result.
+    [[nodiscard]] Engine& engine() const;
+    [[nodiscard]] int id() const { return id_; }
+    explicit operator bool() const { return engine_ != nullptr; }
+
+private:
+    Engine* engine_ = nullptr;
+    int id_ = -1;
+};
+
+} // namespace detail
+
+/// An immutable vector of the primal or of the dual space; a dual one has a part for each term
+/// gᵢ(Aᵢx). Copies cost nothing.
+class PROXKIT_API Vector {
+public:
+    Vector() = default;
+    Vector(const Combination& combination);
+    explicit Vector(detail::Handle handle) : handle_(std::move(handle)) {}
+
+    [[nodiscard]] const detail::Handle& handle() const { return handle_; }
+
+private:
+    detail::Handle handle_;
+};
+
+/// A scalar or, for dual vectors, one scalar for each term. It refers to those, and owns no copy.
+class Factor {
+public:
+    Factor(double common = 1) : common_(common) {}
+    explicit Factor(std::span<const double> per_term, double common = 1)
+        : per_term_(per_term), common_(common) {}
+
+    [[nodiscard]] bool is_uniform() const { return per_term_.empty(); }
+    [[nodiscard]] double of_term(std::size_t i) const {
+        return is_uniform() ? common_ : common_ * per_term_[i];
+    }
+    [[nodiscard]] Factor times(double scalar) const { return Factor(per_term_, common_ * scalar); }
+
+private:
+    std::span<const double> per_term_;
+    double common_;
+};
+
+/// A weighted sum of vectors, on its way to becoming one.
+class PROXKIT_API Combination {
+public:
+    Combination(const Vector& vector) : terms_{Term{1.0, vector}} {}
+
+    Combination& operator+=(const Combination& other);
+    Combination& operator*=(Factor factor);
+
+private:
+    friend class Vector;
+    struct Term {
+        Factor factor;
+        Vector vector;
+    };
+    void add(const Term& term);
+
+    std::array<Term, 4> terms_;
+    std::size_t count_ = 1;
+};
+
+PROXKIT_API Combination operator+(Combination a, const Combination& b);
+PROXKIT_API Combination operator-(Combination a, Combination b);
+PROXKIT_API Combination operator-(Combination a);
+PROXKIT_API Combination operator*(Factor factor, Combination a);
+PROXKIT_API Combination operator/(Combination a, double divisor);
+
+/// A sum over a vector's entries, taken in double and in a fixed order. Reading it runs all that
+/// is recorded, so record every sum of a step before reading the first.
+class PROXKIT_API Sum {
+public:
+    Sum() = default;
+    explicit Sum(detail::Handle handle) : handle_(std::move(handle)) {}
+
+    [[nodiscard]] double value() const;
+    /// The share of term i in a sum over a dual vector.
+    [[nodiscard]] double of_term(std::size_t i) const;
+
+private:
+    detail::Handle handle_;
+};
+
+PROXKIT_API Sum dot(const Vector& a, const Vector& b);
+PROXKIT_API Sum squared_norm(const Vector& a);
+PROXKIT_API Sum squared_distance(const Vector& a, const Vector& b);
+
+} // namespace proxkit
