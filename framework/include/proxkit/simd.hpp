@@ -32,6 +32,7 @@ template <Real T>
 inline constexpr std::size_t lanes = Batch<T>::size;
 
 using xsimd::abs;
+using xsimd::isnan;
 using xsimd::max;
 using xsimd::min;
 using xsimd::select;

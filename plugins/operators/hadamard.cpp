@@ -1,0 +1,176 @@
+#include "hadamard/indices.hpp"
+#include "hadamard/transform.hpp"
+
+#include <proxkit/plugin.hpp>
+
+#include <limits>
+
+namespace proxkit::hadamard {
+namespace {
+
+/// Bx = (H·x[perm])[rows], with H the orthonormal Walsh-Hadamard matrix in natural order. For a
+/// pixel count that is no power of two, H is block-diagonal along its binary digits. BBᵀ = I.
+template <Real T>
+class Hadamard final : public LinearOperator<T> {
+public:
+    static Declaration declaration() {
+        return {
+            .name = "hadamard",
+            .summary = "Randomised partial Walsh-Hadamard transform, (H·x[perm])[rows].",
+            .parameters =
+                {Parameter::array("rows", "Distinct rows of H, from 0; by default all.").optional(),
+                 Parameter::array("perm", "A permutation of the pixels, from 0.").optional(),
+                 Parameter::integer("channels", "Above 1, the length of the last axis, whose "
+                                                "channels are measured alike.")
+                     .at_least(1)
+                     .by_default(1)},
+            .details = "H is orthonormal and in natural order. When the pixel count is no "
+                       "power of two, H is block-diagonal along the binary digits of that "
+                       "count, largest block first.",
+            .example = "hadamard(rows=[0, 3, 5])"};
+    }
+
+    explicit Hadamard(const Setup& setup) : Hadamard(setup, count_pixels(setup)) {}
+
+private:
+    /// Values to a task, in the loops that only copy.
+    static constexpr std::size_t grain = 1 << 15;
+
+    Hadamard(const Setup& setup, std::size_t pixels)
+        : LinearOperator<T>(setup.shape(), range_of(setup, pixels),
+                            {.norm_bound = 1, .orthonormal_rows = true}),
+          pixels_(pixels), channels_(setup.shape().size() / pixels),
+          rows_(distinct_indices(setup, "rows", pixels)), transform_(permutation_of(setup, pixels)),
+          plane_(channels_ > 1 ? pixels : 0) {
+        for (std::size_t digit = 0; digit < scales_.size(); ++digit)
+            scales_[digit] = std::sqrt(std::ldexp(1.0, -static_cast<int>(digit)));
+    }
+
+    static std::size_t count_pixels(const Setup& setup) {
+        const Shape& shape = setup.shape();
+        const std::size_t channels = setup.integer("channels");
+        if (channels > 1 && (shape.rank() == 0 || shape.extents().back() != channels))
+            throw Error("channels is " + std::to_string(channels) + ", but the domain is " +
+                        shape.text() + "; its last axis must hold the channels.");
+        const std::size_t pixels = shape.elements() / channels;
+        if (pixels == 0 || pixels > max_pixels)
+            throw Error("the domain " + shape.text() + " has " + std::to_string(pixels) +
+                        " pixels; the 32-bit indices allow 1 to " + std::to_string(max_pixels) +
+                        ".");
+        return pixels;
+    }
+
+    static Shape range_of(const Setup& setup, std::size_t pixels) {
+        std::vector extents{setup.has("rows") ? setup.array("rows").shape().elements() : pixels};
+        if (setup.integer("channels") > 1)
+            extents.push_back(setup.integer("channels"));
+        return Shape(extents, setup.shape().is_complex());
+    }
+
+    void do_apply(std::span<const T> x, std::span<T> out) const override {
+        const std::span<const T> coefficients = transform_.coefficients();
+        for (std::size_t channel = 0; channel < channels_; ++channel) {
+            transform_.forward(read_plane(x, channel));
+            for_each_row([&](std::size_t i, std::size_t offset, double scale) {
+                out[i * channels_ + channel] = static_cast<T>(scale * coefficients[offset]);
+            });
+        }
+    }
+
+    void do_adjoint(std::span<const T> y, std::span<T> out) const override {
+        for (std::size_t channel = 0; channel < channels_; ++channel) {
+            spread(y, channel, T(0), transform_.coefficients());
+            write_plane(out, channel, [&](T* plane) { transform_.backward(plane); });
+        }
+    }
+
+    /// Projects by transforming, replacing the measured rows by b, and transforming back.
+    class Measurements final : public LevelSet<T> {
+    public:
+        Measurements(const Hadamard& owner, const Array& b) : owner_(owner) {
+            // NaN marks the rows that were not measured.
+            for (std::size_t i = 0; i < b.size(); ++i)
+                if (std::isnan(b[i]))
+                    throw Error(entry_text("b", i, b[i]) + "; a measurement must be a number.");
+            for (std::size_t channel = 0; channel < owner.channels_; ++channel) {
+                targets_.emplace_back(owner.transform_.coefficients().size());
+                owner.spread(b, channel, std::numeric_limits<T>::quiet_NaN(),
+                             targets_.back().span());
+            }
+        }
+
+        void project(std::span<const T> v, std::span<T> out) const override {
+            for (std::size_t channel = 0; channel < targets_.size(); ++channel)
+                owner_.write_plane(out, channel, [&](T* plane) {
+                    owner_.transform_.project(owner_.read_plane(v, channel),
+                                              targets_[channel].data(), plane);
+                });
+        }
+
+    private:
+        const Hadamard& owner_;
+        std::vector<Buffer<T>> targets_;
+    };
+
+    [[nodiscard]] std::unique_ptr<LevelSet<T>> do_level_set(const Array& b) const override {
+        return std::make_unique<Measurements>(*this, b);
+    }
+
+    /// Calls body(i, the offset of row i's coefficient, the factor that normalises it).
+    template <class Body>
+    void for_each_row(const Body& body) const {
+        parallel_ranges(rows_.size(), grain, [&](std::size_t begin, std::size_t end) {
+            for (std::size_t i = begin; i < end; ++i) {
+                // A row's segment is the highest binary digit where it differs from the count.
+                const auto digit = std::bit_width(pixels_ ^ rows_[i]) - 1;
+                body(i, transform_.layout().offset(rows_[i]), scales_[digit]);
+            }
+        });
+    }
+
+    /// Sets the measured coefficients from one channel of y, and the others to `filler`.
+    template <class Values>
+    void spread(const Values& y, std::size_t channel, T filler, std::span<T> coefficients) const {
+        parallel_ranges(coefficients.size(), 2 * grain, [&](std::size_t begin, std::size_t end) {
+            std::ranges::fill(coefficients.subspan(begin, end - begin), filler);
+        });
+        for_each_row([&](std::size_t i, std::size_t offset, double scale) {
+            coefficients[offset] = static_cast<T>(scale * y[i * channels_ + channel]);
+        });
+    }
+
+    /// One channel of an image, with its pixels adjacent.
+    [[nodiscard]] const T* read_plane(std::span<const T> image, std::size_t channel) const {
+        if (channels_ == 1)
+            return image.data();
+        parallel_ranges(pixels_, grain, [&](std::size_t begin, std::size_t end) {
+            for (std::size_t i = begin; i < end; ++i)
+                plane_[i] = image[i * channels_ + channel];
+        });
+        return plane_.data();
+    }
+
+    /// Has write(plane) produce one channel of an image.
+    template <class Write>
+    void write_plane(std::span<T> image, std::size_t channel, const Write& write) const {
+        if (channels_ == 1)
+            return write(image.data());
+        write(plane_.data());
+        parallel_ranges(pixels_, grain, [&](std::size_t begin, std::size_t end) {
+            for (std::size_t i = begin; i < end; ++i)
+                image[i * channels_ + channel] = plane_[i];
+        });
+    }
+
+    std::size_t pixels_;
+    std::size_t channels_; ///< H is real, so a complex channel counts as two.
+    std::vector<std::uint32_t> rows_;
+    std::array<double, 32> scales_{}; ///< 1/√(2^digit)
+    Transform<T> transform_;
+    Buffer<T> plane_;
+};
+
+PROXKIT_PLUGIN(Hadamard);
+
+} // namespace
+} // namespace proxkit::hadamard

@@ -1,0 +1,144 @@
+#pragma once
+
+// The fast Walsh-Hadamard transform on one thread: natural order, not normalised. A stage replaces
+// the values (a, b) whose indices differ in one bit by (a + b, a − b). Stages commute, and a pass
+// does as many of them as the registers hold.
+
+#include <proxkit/simd.hpp>
+
+namespace proxkit::hadamard {
+
+using simd::Batch;
+using simd::lanes;
+
+inline constexpr std::size_t cache_line = 64;
+
+inline constexpr std::size_t registers = sizeof(Batch<float>) == 64 ? 32 : 16;
+
+/// The most rows in a pass over memory. Rows a power of two apart compete for one set of the
+/// first-level cache, which has no more than 8 to 12 ways.
+inline constexpr std::size_t max_radix = 8;
+
+/// Asks for a cache line that will be needed soon, to be kept in the second level.
+inline void prefetch(const void* address) {
+    __builtin_prefetch(address, 0, 2);
+}
+
+/// Calls body(0), …, body(Count − 1) with no loop, so that arrays of batches stay in registers.
+template <std::size_t Count, class Body>
+[[gnu::always_inline]] inline void unrolled(const Body& body) {
+    [&]<std::size_t... I>(std::index_sequence<I...>) {
+        (body(I), ...);
+    }
+    (std::make_index_sequence<Count>{});
+}
+
+/// Calls body.operator()<radix>() for a power of two up to Limit.
+template <std::size_t Limit, class Body>
+void with_radix(std::size_t radix, const Body& body) {
+    if (radix == Limit)
+        body.template operator()<Limit>();
+    else if constexpr (Limit > 1)
+        with_radix<Limit / 2>(radix, body);
+}
+
+/// Batches that go through several stages together.
+template <Real T, std::size_t Radix>
+struct Group {
+    std::array<Batch<T>, Radix> batches;
+
+    Group(const T* from, std::size_t stride) {
+        unrolled<Radix>([&](std::size_t i) { batches[i] = simd::load(from + i * stride); });
+    }
+
+    void store(T* to, std::size_t stride) const {
+        unrolled<Radix>([&](std::size_t i) { simd::store(to + i * stride, batches[i]); });
+    }
+
+    template <std::size_t Distance = 1>
+    void transform_across_batches() {
+        if constexpr (Distance < Radix) {
+            unrolled<Radix / 2>([&](std::size_t pair) {
+                const std::size_t i = 2 * pair - pair % Distance;
+                const Batch<T> a = batches[i];
+                const Batch<T> b = batches[i + Distance];
+                batches[i] = a + b;
+                batches[i + Distance] = a - b;
+            });
+            transform_across_batches<2 * Distance>();
+        }
+    }
+
+    /// (a, b)·(1, −1) + (b, a) = (a + b, a − b).
+    template <std::size_t Distance = 1>
+    void transform_across_lanes() {
+        if constexpr (Distance < lanes<T>) {
+            const auto signs =
+                simd::generate<T>([](std::size_t i) { return (i & Distance) == 0 ? T(1) : T(-1); });
+            unrolled<Radix>([&](std::size_t i) {
+                batches[i] = simd::fma(batches[i], signs, simd::exchange<Distance>(batches[i]));
+            });
+            transform_across_lanes<2 * Distance>();
+        }
+    }
+};
+
+/// Transforms the first `width` columns of Radix rows that lie `stride` apart. It can fetch the
+/// next `width` columns meanwhile.
+template <std::size_t Radix, Real T>
+[[gnu::flatten]] void pass(T* x, std::size_t stride, std::size_t width, bool fetch = false) {
+    for (T* column = x; column < x + width; column += lanes<T>) {
+        if (fetch)
+            unrolled<Radix>([&](std::size_t i) { prefetch(column + i * stride + width); });
+        Group<T, Radix> group(column, stride);
+        group.transform_across_batches();
+        group.store(column, stride);
+    }
+}
+
+/// The number of consecutive values that first_pass() transforms together.
+template <Real T>
+inline constexpr std::size_t leaf_size = registers / 2 * lanes<T>;
+
+template <Real T>
+[[gnu::flatten]] void first_pass(const T* from, T* to, std::size_t size) {
+    for (std::size_t i = 0; i < size; i += leaf_size<T>) {
+        Group<T, registers / 2> group(from + i, lanes<T>);
+        group.transform_across_lanes();
+        group.transform_across_batches();
+        group.store(to + i, lanes<T>);
+    }
+}
+
+/// For transforms smaller than a leaf.
+template <Real T>
+void scalar_fwht(const T* from, T* to, std::size_t size) {
+    if (from != to)
+        std::copy_n(from, size, to);
+    for (std::size_t distance = 1; distance < size; distance *= 2)
+        for (std::size_t i = 0; i < size; ++i)
+            if ((i & distance) == 0) {
+                const T a = to[i];
+                const T b = to[i + distance];
+                to[i] = a + b;
+                to[i + distance] = a - b;
+            }
+}
+
+/// `size` is a power of two, and `to` may be `from`. Going depth first finishes each part while
+/// it is in cache, whatever the sizes of the caches.
+template <Real T>
+void fwht(const T* from, T* to, std::size_t size) {
+    if (size < leaf_size<T>)
+        return scalar_fwht(from, to, size);
+    const std::size_t radix = std::min(size / leaf_size<T>, max_radix);
+    const std::size_t part = size / radix;
+    if (part == leaf_size<T>)
+        first_pass(from, to, size);
+    else
+        for (std::size_t i = 0; i < size; i += part)
+            fwht(from + i, to + i, part);
+    with_radix<max_radix>(radix, [&]<std::size_t Radix>() { pass<Radix>(to, part, part); });
+}
+
+} // namespace proxkit::hadamard

@@ -1,0 +1,69 @@
+#pragma once
+
+#include <proxkit/setup.hpp>
+
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+#include <numeric>
+#include <sstream>
+#include <string>
+#include <vector>
+
+namespace proxkit::hadamard {
+
+/// "rows[3] is 2.5"
+inline std::string entry_text(const std::string& name, std::size_t i, double value) {
+    std::ostringstream text;
+    text.precision(15);
+    text << name << '[' << i << "] is " << value;
+    return text.str();
+}
+
+/// The parameter `name` as distinct indices below `pixels`; all of them if it was left out.
+inline std::vector<std::uint32_t> distinct_indices(const Setup& setup, const std::string& name,
+                                                   std::size_t pixels) {
+    if (!setup.has(name)) {
+        std::vector<std::uint32_t> all(pixels);
+        std::iota(all.begin(), all.end(), 0);
+        return all;
+    }
+    const Array given = setup.array(name);
+    if (given.empty() || given.shape().is_complex())
+        throw Error(name + " has shape " + given.shape().text() +
+                    "; it must hold at least one index, and no complex number.");
+
+    std::vector<std::uint32_t> indices(given.size());
+    std::vector<bool> seen(pixels);
+    for (std::size_t i = 0; i < given.size(); ++i) {
+        const double value = given[i];
+        if (value != std::floor(value))
+            throw Error(entry_text(name, i, value) + "; an index must be a whole number.");
+        if (value < 0 || value >= static_cast<double>(pixels))
+            throw Error(entry_text(name, i, value) + ", which is out of range: with " +
+                        std::to_string(pixels) + " pixels, indices run from 0 to " +
+                        std::to_string(pixels - 1) + ".");
+        indices[i] = static_cast<std::uint32_t>(value);
+        if (seen[indices[i]]) {
+            const auto first = std::ranges::find(indices, indices[i]) - indices.begin();
+            throw Error(entry_text(name, i, value) + ", and so is " + name + '[' +
+                        std::to_string(first) + "]; no index may be repeated.");
+        }
+        seen[indices[i]] = true;
+    }
+    return indices;
+}
+
+inline std::vector<std::uint32_t> permutation_of(const Setup& setup, std::size_t pixels) {
+    try {
+        std::vector<std::uint32_t> perm = distinct_indices(setup, "perm", pixels);
+        if (perm.size() != pixels)
+            throw Error("it has " + std::to_string(perm.size()) + " entries.");
+        return perm;
+    } catch (const Error& error) {
+        throw Error("perm is no permutation of " + std::to_string(pixels) +
+                    " pixels: " + error.what());
+    }
+}
+
+} // namespace proxkit::hadamard

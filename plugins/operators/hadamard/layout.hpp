@@ -1,0 +1,67 @@
+#pragma once
+
+#include "fwht.hpp"
+
+#include <bit>
+#include <vector>
+
+namespace proxkit::hadamard {
+
+/// A run of positions that H transforms together. Its size is a power of two.
+struct Segment {
+    std::size_t first, size;
+};
+
+/// One segment for each binary digit of `size`, the largest first.
+inline std::vector<Segment> segments_of(std::size_t size) {
+    std::vector<Segment> segments;
+    for (std::size_t first = 0; first < size; first += segments.back().size)
+        segments.push_back({first, std::bit_floor(size - first)});
+    return segments;
+}
+
+/// Keeps every offset within 32 bits.
+inline constexpr std::size_t max_pixels = std::size_t{1} << 31;
+
+/// Columns are transformed in strips this wide.
+template <Real T>
+inline constexpr std::size_t strip_width = 8 * cache_line / sizeof(T);
+
+/// Positions are stored as the rows of a matrix, one cache-sized block to a row. A segment is
+/// then either a power of two of whole blocks, or lies within the last, partial block.
+template <Real T>
+struct Layout {
+    explicit Layout(std::size_t positions)
+        : size(positions), block(block_for(size)), blocks((size + block - 1) / block),
+          stride(block + strip_width<T> + cache_line / sizeof(T)), segments(segments_of(size)) {}
+
+    [[nodiscard]] std::size_t block_of(std::size_t position) const {
+        return position >> std::countr_zero(block);
+    }
+    [[nodiscard]] std::size_t place_of(std::size_t position) const {
+        return position & (block - 1);
+    }
+    [[nodiscard]] std::size_t offset(std::size_t position) const {
+        return block_of(position) * stride + place_of(position);
+    }
+
+    std::size_t size, block, blocks;
+
+    /// From one block to the next. The gap, an odd number of cache lines, spreads the rows of a
+    /// strip over the cache's sets, and gives a prefetch past a block's end somewhere to land.
+    std::size_t stride;
+
+    std::vector<Segment> segments;
+
+private:
+    /// A small image is one block. Otherwise 32 blocks are best, as one pass can join them, so long
+    /// as three of them fit in a second-level cache and 16 bits index one.
+    static std::size_t block_for(std::size_t size) {
+        constexpr std::size_t kibibyte = 1024 / sizeof(T);
+        if (size <= std::size_t{1} << 15)
+            return std::bit_ceil(size);
+        return std::clamp(std::bit_ceil(size) / 32, 64 * kibibyte, 256 * kibibyte);
+    }
+};
+
+} // namespace proxkit::hadamard

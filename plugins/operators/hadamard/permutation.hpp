@@ -1,0 +1,106 @@
+#pragma once
+
+#include "layout.hpp"
+
+#include <proxkit/buffer.hpp>
+
+#include <cstdint>
+
+namespace proxkit::hadamard {
+
+/// A permutation of pixels into positions. Done directly, it would fetch a cache line from memory
+/// for each value. So it takes two steps: the pixels are dealt, in their order, to the blocks that
+/// they belong in, which is one sequential stream a block; then each block is sorted in cache.
+template <Real T>
+class Permutation {
+public:
+    /// Position p takes pixel perm[p].
+    Permutation(std::span<const std::uint32_t> perm, const Layout<T>& layout)
+        : block_(layout.block), slot_(layout.size), turn_at_(layout.size), place_of_(layout.size) {
+        for (std::size_t position = 0; position < layout.size; ++position)
+            slot_[perm[position]] = static_cast<std::uint32_t>(position);
+
+        std::vector<std::size_t> turns(layout.blocks);
+        for (std::uint32_t& slot : slot_.span()) {
+            const std::size_t position = slot;
+            const std::size_t block = layout.block_of(position);
+            const std::size_t turn = turns[block]++;
+            slot = static_cast<std::uint32_t>(block * layout.stride + turn);
+            place_of_[block * block_ + turn] =
+                static_cast<std::uint16_t>(layout.place_of(position));
+        }
+
+        for (std::size_t i = 0; i < layout.size; ++i) {
+            const std::size_t turn = layout.place_of(i);
+            turn_at_[i - turn + place_of_[i]] = static_cast<std::uint16_t>(turn);
+        }
+    }
+
+    /// Deals the pixels from `begin` to `end` to their blocks.
+    void deal(const T* pixels, T* blocks, std::size_t begin, std::size_t end) const {
+        const std::uint32_t* slot = slot_.data();
+#pragma GCC unroll 4
+        for (std::size_t i = begin; i < end; ++i) {
+            T* to = blocks + slot[i];
+            prefetch(to + lookahead);
+            *to = pixels[i];
+        }
+    }
+
+    /// Undoes deal().
+    [[gnu::flatten]] void collect(const T* blocks, T* pixels, std::size_t begin,
+                                  std::size_t end) const {
+        const std::uint32_t* slot = slot_.data();
+        std::size_t i = begin;
+        for (; i + lanes<T> <= end; i += lanes<T>) {
+            // A line holds 8 pixels or more, so that asking with every fourth seldom misses one.
+            for (std::size_t lane = 0; lane < lanes<T>; lane += 4)
+                prefetch(blocks + slot[i + lane] + lookahead);
+            simd::store(pixels + i, simd::generate<T>(
+                                        [&](std::size_t lane) { return blocks[slot[i + lane]]; }));
+        }
+        for (; i < end; ++i)
+            pixels[i] = blocks[slot[i]];
+    }
+
+    /// Puts what was dealt to a block in the order of its positions. Meanwhile `upcoming`, the
+    /// block that is needed next, is fetched.
+    void sort(std::size_t block, const T* dealt, T* sorted, const T* upcoming) const {
+        gather(dealt, part(turn_at_, block), sorted, upcoming);
+    }
+
+    /// Undoes sort().
+    void unsort(std::size_t block, const T* sorted, T* dealt, const T* upcoming) const {
+        gather(sorted, part(place_of_, block), dealt, upcoming);
+    }
+
+private:
+    /// There are more streams than the processor's own prefetcher follows.
+    static constexpr std::size_t lookahead = 2 * cache_line / sizeof(T);
+
+    [[nodiscard]] std::span<const std::uint16_t> part(const Buffer<std::uint16_t>& table,
+                                                      std::size_t block) const {
+        const auto rest = table.span().subspan(block * block_);
+        return rest.first(std::min(rest.size(), block_));
+    }
+
+    /// By scalar loads: the gather instruction is three times slower on many processors.
+    [[gnu::flatten]] static void gather(const T* from, std::span<const std::uint16_t> index, T* to,
+                                        const T* upcoming) {
+        std::size_t i = 0;
+        for (; i + lanes<T> <= index.size(); i += lanes<T>) {
+            prefetch(upcoming + i);
+            simd::store(to + i,
+                        simd::generate<T>([&](std::size_t lane) { return from[index[i + lane]]; }));
+        }
+        for (; i < index.size(); ++i)
+            to[i] = from[index[i]];
+    }
+
+    std::size_t block_;
+    Buffer<std::uint32_t> slot_;     ///< For each pixel, the offset that it is dealt to.
+    Buffer<std::uint16_t> turn_at_;  ///< For each place in a block, the turn when it is dealt.
+    Buffer<std::uint16_t> place_of_; ///< The inverse.
+};
+
+} // namespace proxkit::hadamard

@@ -1,0 +1,152 @@
+#pragma once
+
+#include "permutation.hpp"
+#include "strip.hpp"
+
+#include <proxkit/parallel.hpp>
+
+#include <cmath>
+
+namespace proxkit::hadamard {
+
+/// x ↦ H·x[perm] and its transpose, with H not normalised, spread over the threads. Each way is
+/// three sweeps over memory: deal the pixels to blocks; sort and transform each block; transform
+/// the columns. Coefficients are stored as Layout says.
+template <Real T>
+class Transform {
+public:
+    explicit Transform(std::span<const std::uint32_t> perm)
+        : layout_(perm.size()), permutation_(perm, layout_),
+          max_workers_(std::clamp<std::size_t>(perm.size() / pixels_per_worker, 1,
+                                               std::min<std::size_t>(layout_.blocks, 64))),
+          work_(layout_.blocks * layout_.stride), scratch_(max_workers_ * layout_.stride) {}
+
+    [[nodiscard]] const Layout<T>& layout() const { return layout_; }
+
+    /// Where forward() leaves its result and backward() takes its argument. project() uses it too.
+    [[nodiscard]] std::span<T> coefficients() const { return work_.span(); }
+
+    void forward(const T* pixels) const {
+        enter_blocks(pixels);
+        transform_columns();
+    }
+
+    void backward(T* pixels) const {
+        transform_columns();
+        leave_blocks(pixels);
+    }
+
+    /// forward(); then each coefficient becomes its target, or where that is NaN is divided by the
+    /// size of its segment; then backward(). `out` may be `pixels`.
+    void project(const T* pixels, const T* targets, T* out) const {
+        enter_blocks(pixels);
+        replace_in_columns(targets);
+        leave_blocks(out);
+    }
+
+private:
+    /// With fewer, a thread costs more than it saves.
+    static constexpr std::size_t pixels_per_worker = 1 << 14;
+
+    /// One of the threads at work.
+    struct Worker {
+        std::size_t index, count;
+
+        /// This thread's share of [0, size).
+        [[nodiscard]] std::size_t begin(std::size_t size) const { return size * index / count; }
+        [[nodiscard]] std::size_t end(std::size_t size) const { return size * (index + 1) / count; }
+    };
+
+    template <class Body>
+    void in_parallel(const Body& body) const {
+        const std::size_t count = std::min(thread_count(), max_workers_);
+        parallel_for(count, [&](std::size_t index) { body(Worker{index, count}); });
+    }
+
+    /// Calls body(index, block, scratch block, the worker's next block) for each block.
+    template <class Body>
+    void for_each_block(const Body& body) const {
+        in_parallel([&](Worker worker) {
+            T* scratch = &scratch_[worker.index * layout_.stride];
+            const std::size_t end = worker.end(layout_.blocks);
+            for (std::size_t i = worker.begin(layout_.blocks); i < end; ++i) {
+                T* block = &work_[i * layout_.stride];
+                body(i, block, scratch, i + 1 < end ? block + layout_.stride : block);
+            }
+        });
+    }
+
+    /// Calls body(strip, segment) for each strip of the segments that fill one.
+    template <class Body>
+    void for_each_strip(const Body& body) const {
+        in_parallel([&](Worker worker) {
+            for (const Segment& segment : layout_.segments) {
+                T* corner = &work_[layout_.offset(segment.first)];
+                const std::size_t columns = std::min(segment.size, layout_.block);
+                const std::size_t rows = segment.size / columns;
+                const std::size_t strips = columns / strip_width<T>;
+                for (std::size_t i = worker.begin(strips); i < worker.end(strips); ++i)
+                    body(Strip<T>{corner + i * strip_width<T>, rows, layout_.stride}, segment);
+            }
+        });
+    }
+
+    void enter_blocks(const T* pixels) const {
+        if (layout_.blocks > 1) // A single block would be dealt the pixels as they are.
+            in_parallel([&](Worker worker) {
+                permutation_.deal(pixels, work_.data(), worker.begin(layout_.size),
+                                  worker.end(layout_.size));
+            });
+        for_each_block([&](std::size_t i, T* block, T* scratch, const T* upcoming) {
+            permutation_.sort(i, layout_.blocks > 1 ? block : pixels, scratch, upcoming);
+            transform_block(i, scratch, block);
+        });
+    }
+
+    void leave_blocks(T* pixels) const {
+        for_each_block([&](std::size_t i, T* block, T* scratch, const T* upcoming) {
+            transform_block(i, block, scratch);
+            permutation_.unsort(i, scratch, layout_.blocks > 1 ? block : pixels, upcoming);
+        });
+        if (layout_.blocks > 1)
+            in_parallel([&](Worker worker) {
+                permutation_.collect(work_.data(), pixels, worker.begin(layout_.size),
+                                     worker.end(layout_.size));
+            });
+    }
+
+    void transform_block(std::size_t block, const T* from, T* to) const {
+        if (block < layout_.size / layout_.block)
+            return fwht(from, to, layout_.block);
+        for (const Segment& segment : layout_.segments)
+            if (segment.size < layout_.block) {
+                const std::size_t place = layout_.place_of(segment.first);
+                fwht(from + place, to + place, segment.size);
+            }
+    }
+
+    void transform_columns() const {
+        for_each_strip([](Strip<T> strip, const Segment&) { strip.transform(); });
+    }
+
+    void replace_in_columns(const T* targets) const {
+        for_each_strip([&](Strip<T> strip, const Segment& segment) {
+            strip.replace(targets + (strip.x - work_.data()), 1 / static_cast<T>(segment.size));
+        });
+        for (const auto [first, size] : layout_.segments) {
+            if (size >= strip_width<T>)
+                continue;
+            const std::size_t start = layout_.offset(first);
+            for (std::size_t i = start; i < start + size; ++i)
+                work_[i] = std::isnan(targets[i]) ? work_[i] / static_cast<T>(size) : targets[i];
+        }
+    }
+
+    Layout<T> layout_;
+    Permutation<T> permutation_;
+    std::size_t max_workers_;
+    Buffer<T> work_;
+    Buffer<T> scratch_; ///< A block for each worker.
+};
+
+} // namespace proxkit::hadamard
