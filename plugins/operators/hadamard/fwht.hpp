@@ -86,7 +86,8 @@ struct Group {
 /// Transforms the first `width` columns of Radix rows that lie `stride` apart. It can fetch the
 /// next `width` columns meanwhile.
 template <std::size_t Radix, Real T>
-[[gnu::flatten]] void pass(T* x, std::size_t stride, std::size_t width, bool fetch = false) {
+[[gnu::flatten, gnu::noinline]] void pass(T* x, std::size_t stride, std::size_t width,
+                                          bool fetch = false) {
     for (T* column = x; column < x + width; column += lanes<T>) {
         if (fetch)
             unrolled<Radix>([&](std::size_t i) { prefetch(column + i * stride + width); });
@@ -101,7 +102,7 @@ template <Real T>
 inline constexpr std::size_t leaf_size = registers / 2 * lanes<T>;
 
 template <Real T>
-[[gnu::flatten]] void first_pass(const T* from, T* to, std::size_t size) {
+[[gnu::flatten, gnu::noinline]] void first_pass(const T* from, T* to, std::size_t size) {
     for (std::size_t i = 0; i < size; i += leaf_size<T>) {
         Group<T, registers / 2> group(from + i, lanes<T>);
         group.transform_across_lanes();

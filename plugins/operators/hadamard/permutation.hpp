@@ -48,8 +48,8 @@ public:
     }
 
     /// Undoes deal().
-    [[gnu::flatten]] void collect(const T* blocks, T* pixels, std::size_t begin,
-                                  std::size_t end) const {
+    [[gnu::flatten, gnu::noinline]] void collect(const T* blocks, T* pixels, std::size_t begin,
+                                                 std::size_t end) const {
         const std::uint32_t* slot = slot_.data();
         std::size_t i = begin;
         for (; i + lanes<T> <= end; i += lanes<T>) {
@@ -85,8 +85,8 @@ private:
     }
 
     /// By scalar loads: the gather instruction is three times slower on many processors.
-    [[gnu::flatten]] static void gather(const T* from, std::span<const std::uint16_t> index, T* to,
-                                        const T* upcoming) {
+    [[gnu::flatten, gnu::noinline]] static void
+    gather(const T* from, std::span<const std::uint16_t> index, T* to, const T* upcoming) {
         std::size_t i = 0;
         for (; i + lanes<T> <= index.size(); i += lanes<T>) {
             prefetch(upcoming + i);

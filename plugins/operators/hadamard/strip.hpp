@@ -48,7 +48,8 @@ private:
 
     /// All of replace() without leaving the registers.
     template <std::size_t Radix>
-    [[gnu::flatten]] void replacing_pass(const T* targets, T scale, bool fetch) const {
+    [[gnu::flatten, gnu::noinline]] void replacing_pass(const T* targets, T scale,
+                                                        bool fetch) const {
         const std::size_t step = stride;
         for (T* column = x; column < x + width; column += lanes<T>, targets += lanes<T>) {
             Group<T, Radix> group(column, step);
