@@ -164,7 +164,7 @@ private:
     Scalar phi_;
 };
 
-template <template <Real> class Scalar>
+template <template <class> class Scalar>
 struct Lift {
     template <Real T>
     using Function = Elementwise<T, Scalar<T>>;

@@ -38,7 +38,7 @@ struct ComposedProblem final : Component {
     Problem problem;
 };
 
-template <template <Real> class Type>
+template <template <class> class Type>
 Plugin plugin_of() {
     using Any = std::conditional_t<config::has_f64, double, float>;
     const bool is_function = std::derived_from<Type<Any>, ProxFunction<Any>>;
