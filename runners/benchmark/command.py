@@ -1,0 +1,57 @@
+"""Runs the proxkit command as a user would."""
+
+import json
+import os
+import subprocess
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from harness import WORK, Array, Trial
+
+PROXKIT = os.environ["PROXKIT"]
+OUTPUT = WORK / "output.npy"
+ITERATION_LIMIT = 3
+
+
+def environment(isa: str | None = None) -> dict[str, str]:
+    """Without the allocator settings that the peers get."""
+    plain = {name: value for name, value in os.environ.items() if not name.startswith("MALLOC_")}
+    return plain | ({"PROXKIT_ISA": isa} if isa else {})
+
+
+def run(*arguments: object, isa: str | None = None) -> str:
+    words = [PROXKIT, *map(str, arguments)]
+    done = subprocess.run(words, env=environment(isa), capture_output=True, text=True, check=False)
+    if done.returncode not in (0, ITERATION_LIMIT):
+        raise RuntimeError(f"{' '.join(words)} failed: {done.stderr}")
+    return done.stdout
+
+
+def solve(*arguments: object, isa: str | None = None) -> dict[str, Any]:
+    """The report of `proxkit solve`. Its solution is in OUTPUT."""
+    return dict(json.loads(run("solve", *arguments, "--json", "-o", OUTPUT, isa=isa)))
+
+
+def seconds(*arguments: object, isa: str | None = None, per: float = 1) -> Trial:
+    """The time that `proxkit solve` spends iterating, divided by `per`."""
+    return lambda: float(solve(*arguments, isa=isa)["seconds"]) / per
+
+
+def objectives(*arguments: object) -> Array:
+    """The objective after iteration 1, 2, and so on."""
+    path = WORK / "history.csv"
+    solve(*arguments, "--history", path)
+    return np.atleast_1d(np.genfromtxt(path, delimiter=",", names=True)["objective"])
+
+
+def steps_to(error: float, values: Array, optimum: float) -> int | None:
+    """The first iteration that is within `error` of the optimum, relatively."""
+    close = np.flatnonzero(np.abs(values - optimum) <= error * optimum)
+    return int(close[0]) + 1 if close.size else None
+
+
+def save(name: str, array: Any) -> Path:
+    path = WORK / f"{name}.npy"
+    np.save(path, array)
+    return path

@@ -1,0 +1,52 @@
+"""Times proxkit beside its peers on two cores. Start it with run.sh."""
+
+import argparse
+import importlib
+import os
+import platform
+import re
+from importlib.metadata import version
+from pathlib import Path
+
+PARTS = {
+    "prepare": "accuracy",
+    "agreement": "accuracy",
+    "accuracy": "accuracy",
+    "iteration": "iteration",
+    "fwht": "kernels",
+    "threads": "scaling",
+    "precision": "scaling",
+    "footprint": "scaling",
+}
+"""Each part is a function of that name, in the module given."""
+
+PEERS = "pyproximal pylops odl scico jax numpy scikit-image scikit-learn fht-cpu FFHT-unofficial"
+
+
+def main() -> None:
+    # Before any library counts the cores. The proxkit command inherits it.
+    os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:2])
+    parts = {name: getattr(importlib.import_module(home), name) for name, home in PARTS.items()}
+
+    parser = argparse.ArgumentParser(
+        prog="run.sh",
+        description="Times proxkit beside its peers on two cores.",
+        epilog="parts:\n" + "\n".join(f"  {n:<10} {part.__doc__}" for n, part in parts.items()),
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("parts", nargs="*", metavar="PART", help="by default all")
+    chosen = parser.parse_args().parts or list(parts)
+    if unknown := [name for name in chosen if name not in parts]:
+        parser.error(f"no part named {unknown[0]}; choose from {', '.join(parts)}")
+
+    levels = importlib.import_module("cases").cpu_levels()
+    model = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
+    print(f"{model[1] if model else platform.machine()}, {levels['proxkit']}")
+    print(", ".join(f"{name} {version(name)}" for name in PEERS.split()))
+    for name in chosen:
+        print(f"\n## {name}", flush=True)
+        parts[name](levels)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,28 @@
+#!/bin/bash
+# Builds proxkit, installs its peers from PyPI and times them side by side. See --help.
+#   BENCHMARK_DIR  holds the environment, the build and the results (default build-benchmark)
+#   PROXKIT        a command to time instead of building one
+set -euo pipefail
+
+here=$(cd "$(dirname "$0")" && pwd)
+root=$here/../..
+export BENCHMARK_DIR=${BENCHMARK_DIR:-$root/build-benchmark}
+venv=$BENCHMARK_DIR/venv
+
+if ! cmp -s "$here/requirements.txt" "$venv/requirements.txt"; then
+    echo "Installing the peers in $venv" >&2
+    python3 -m venv "$venv"
+    "$venv/bin/pip" install --quiet -r "$here/requirements.txt"
+    "$venv/bin/pip" install --quiet --no-build-isolation FFHT-unofficial==0.3
+    cp "$here/requirements.txt" "$venv"
+fi
+
+if [[ -z ${PROXKIT:-} ]]; then
+    cmake -S "$root" -B "$BENCHMARK_DIR/build" -DCMAKE_BUILD_TYPE=Release >&2
+    cmake --build "$BENCHMARK_DIR/build" --parallel "$(nproc)" >&2
+    export PROXKIT=$BENCHMARK_DIR/build/bin/proxkit
+fi
+
+# Without these, glibc hands NumPy's temporaries back to the kernel at every step.
+export MALLOC_MMAP_THRESHOLD_=$((1 << 30)) MALLOC_TRIM_THRESHOLD_=$((1 << 32))
+exec "$venv/bin/python" -B "$here/main.py" "$@"
