@@ -19,9 +19,11 @@ inline constexpr std::size_t registers = sizeof(Batch<float>) == 64 ? 32 : 16;
 /// first-level cache, which has no more than 8 to 12 ways.
 inline constexpr std::size_t max_radix = 8;
 
-/// Asks for a cache line that will be needed soon, to be kept in the second level.
-inline void prefetch(const void* address) {
-    __builtin_prefetch(address, 0, 2);
+/// Asks for a cache line that will be needed soon, for the first or second level of cache.
+template <int Level = 2>
+void prefetch(const void* address) {
+    __builtin_prefetch(address, 0, 4 - Level);
+    asm volatile(""); // Or GCC drops the call of any function that only prefetches.
 }
 
 /// Calls body(0), …, body(Count − 1) with no loop, so that arrays of batches stay in registers.

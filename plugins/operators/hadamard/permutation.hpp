@@ -37,27 +37,26 @@ public:
     }
 
     /// Deals the pixels from `begin` to `end` to their blocks.
-    void deal(const T* pixels, T* blocks, std::size_t begin, std::size_t end) const {
+    [[gnu::flatten]] void deal(const T* pixels, T* blocks, std::size_t begin,
+                               std::size_t end) const {
         const std::uint32_t* slot = slot_.data();
-#pragma GCC unroll 4
-        for (std::size_t i = begin; i < end; ++i) {
-            T* to = blocks + slot[i];
-            prefetch(to + lookahead);
-            *to = pixels[i];
+        std::size_t i = begin;
+        for (; i + per_line <= end; i += per_line) {
+            fetch_ahead<2>(pixels + i, slot + i, blocks);
+            unrolled<per_line>([&](std::size_t k) { blocks[slot[i + k]] = pixels[i + k]; });
         }
+        for (; i < end; ++i)
+            blocks[slot[i]] = pixels[i];
     }
 
     /// Undoes deal().
-    [[gnu::flatten, gnu::noinline]] void collect(const T* blocks, T* pixels, std::size_t begin,
-                                                 std::size_t end) const {
+    [[gnu::flatten]] void collect(const T* blocks, T* pixels, std::size_t begin,
+                                  std::size_t end) const {
         const std::uint32_t* slot = slot_.data();
         std::size_t i = begin;
-        for (; i + lanes<T> <= end; i += lanes<T>) {
-            // A line holds 8 pixels or more, so that asking with every fourth seldom misses one.
-            for (std::size_t lane = 0; lane < lanes<T>; lane += 4)
-                prefetch(blocks + slot[i + lane] + lookahead);
-            simd::store(pixels + i, simd::generate<T>(
-                                        [&](std::size_t lane) { return blocks[slot[i + lane]]; }));
+        for (; i + per_line <= end; i += per_line) {
+            fetch_ahead<4>(pixels + i, slot + i, blocks);
+            gather_line(blocks, slot + i, pixels + i);
         }
         for (; i < end; ++i)
             pixels[i] = blocks[slot[i]];
@@ -75,8 +74,27 @@ public:
     }
 
 private:
-    /// There are more streams than the processor's own prefetcher follows.
-    static constexpr std::size_t lookahead = 2 * cache_line / sizeof(T);
+    static constexpr std::size_t per_line = cache_line / sizeof(T);
+
+    /// There are more streams than the processor's own prefetcher follows. A line of a block holds
+    /// 8 pixels or more, so that asking with one pixel in Step seldom misses one.
+    template <std::size_t Step>
+    static void fetch_ahead(const T* pixels, const std::uint32_t* slot, const T* blocks) {
+        prefetch(pixels + 512);
+        prefetch(slot + 512);
+        unrolled<per_line / Step>(
+            [&](std::size_t k) { prefetch<1>(blocks + slot[k * Step] + 2 * per_line); });
+    }
+
+    /// By scalar loads: the gather instruction is three times slower on many processors.
+    template <class Index>
+    static void gather_line(const T* from, const Index* index, T* to) {
+        unrolled<per_line / lanes<T>>([&](std::size_t batch) {
+            const std::size_t i = batch * lanes<T>;
+            simd::store(to + i,
+                        simd::generate<T>([&](std::size_t k) { return from[index[i + k]]; }));
+        });
+    }
 
     [[nodiscard]] std::span<const std::uint16_t> part(const Buffer<std::uint16_t>& table,
                                                       std::size_t block) const {
@@ -84,14 +102,13 @@ private:
         return rest.first(std::min(rest.size(), block_));
     }
 
-    /// By scalar loads: the gather instruction is three times slower on many processors.
     [[gnu::flatten, gnu::noinline]] static void
     gather(const T* from, std::span<const std::uint16_t> index, T* to, const T* upcoming) {
         std::size_t i = 0;
-        for (; i + lanes<T> <= index.size(); i += lanes<T>) {
+        for (; i + per_line <= index.size(); i += per_line) {
             prefetch(upcoming + i);
-            simd::store(to + i,
-                        simd::generate<T>([&](std::size_t lane) { return from[index[i + lane]]; }));
+            prefetch(index.data() + i + 1024);
+            gather_line(from, &index[i], to + i);
         }
         for (; i < index.size(); ++i)
             to[i] = from[index[i]];
