@@ -55,11 +55,17 @@ public:
     /// An array of positive integers, as a shape.
     [[nodiscard]] Shape extents(std::string_view name) const;
 
-    /// An array that must have shape(), up to axes of length 1, or be a single number. Where
-    /// shape() is complex and the array real, each value fills both parts of its element.
+    /// A coefficient for each entry of shape(): an array of that shape or of its last axes, or one
+    /// number. Where shape() is complex, each coefficient serves both parts of its entry.
     template <Real T>
     [[nodiscard]] Field<T> field(std::string_view name) const {
-        return Field<T>(fitted(name));
+        return Field<T>(as_coefficients(name));
+    }
+    /// A point of the space: an array of shape(), or one number. It may be real where shape() is
+    /// complex.
+    template <Real T>
+    [[nodiscard]] Field<T> point(std::string_view name) const {
+        return Field<T>(as_point(name));
     }
 
     /// Makes the plugin that an argument names; registry() makes any other.
@@ -78,7 +84,8 @@ private:
     friend class Registry;
     friend class Scheme;
     Setup() = default;
-    [[nodiscard]] Array fitted(std::string_view name) const;
+    [[nodiscard]] Array as_coefficients(std::string_view name) const;
+    [[nodiscard]] Array as_point(std::string_view name) const;
 
     const Registry* registry_ = nullptr;
     Arguments arguments_;

@@ -16,7 +16,7 @@ enum class Status {
     converged,       ///< They meet the stopping rule.
     iteration_limit, ///< They are the last iterate, and may be far from a solution.
     time_limit,      ///< Likewise.
-    interrupted,     ///< Likewise; the progress callback asked to stop.
+    interrupted,     ///< Likewise; a callback asked to stop.
     diverged         ///< They mean nothing.
 };
 
@@ -54,8 +54,11 @@ struct Options {
 
     /// Keeps a record of every iteration. That slows the run, and changes no iterate.
     bool history = false;
-    /// Gets each record that is made, at least a few a second. Returning false ends the run.
+    /// Gets each record that is made: one a check, or with `history` one an iteration. Returning
+    /// false ends the run.
     std::function<bool(const Record&)> progress{};
+    /// Asked before every step. Returning true makes that step the last.
+    std::function<bool()> interrupted{};
 };
 
 struct Result {

@@ -1,0 +1,55 @@
+find_package(Boost 1.74 REQUIRED)
+find_package(fmt REQUIRED)
+find_package(TBB REQUIRED)
+
+set(PROXKIT_ABI 1)
+foreach(precision f32 f64)
+    string(TOUPPER ${precision} upper)
+    set(PROXKIT_HAS_${upper} false)
+    if(precision IN_LIST PROXKIT_PRECISIONS)
+        set(PROXKIT_HAS_${upper} true)
+    endif()
+endforeach()
+foreach(list PRECISIONS ISAS PLUGINS)
+    list(JOIN PROXKIT_${list} ", " PROXKIT_${list}_TEXT)
+endforeach()
+configure_file(include/proxkit/config.hpp.in include/proxkit/config.hpp @ONLY)
+
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cpp)
+add_library(proxkit SHARED ${sources})
+add_library(proxkit::proxkit ALIAS proxkit)
+target_compile_features(proxkit PUBLIC cxx_std_20)
+target_compile_options(proxkit PRIVATE $<$<CONFIG:Release>:-O2> -fopenmp-simd)
+target_include_directories(proxkit
+    PUBLIC "$<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>"
+           "$<BUILD_INTERFACE:${CMAKE_CURRENT_BINARY_DIR}/include>"
+           "$<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>"
+    PRIVATE src)
+target_link_libraries(proxkit PRIVATE Boost::headers fmt::fmt TBB::tbb ${CMAKE_DL_LIBS})
+set_target_properties(proxkit PROPERTIES
+    PROXKIT_ISAS "${PROXKIT_ISAS}"
+    EXPORT_PROPERTIES PROXKIT_ISAS)
+# One unit for each folder.
+set_target_properties(proxkit PROPERTIES UNITY_BUILD_MODE GROUP)
+foreach(source IN LISTS sources)
+    cmake_path(GET source PARENT_PATH folder)
+    cmake_path(GET folder FILENAME group)
+    set_source_files_properties("${source}" PROPERTIES UNITY_GROUP ${group})
+endforeach()
+
+add_subdirectory(io)
+target_compile_options(proxkit_io PRIVATE $<$<CONFIG:Release>:-O2>)
+set_target_properties(proxkit proxkit_io PROPERTIES SOVERSION ${PROXKIT_ABI})
+
+include(cmake/ProxkitPlugin.cmake)
+
+include(CMakePackageConfigHelpers)
+set(package_folder "${CMAKE_INSTALL_LIBDIR}/cmake/proxkit")
+write_basic_package_version_file(proxkitConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
+install(TARGETS proxkit proxkit_io EXPORT proxkitTargets)
+install(EXPORT proxkitTargets NAMESPACE proxkit:: DESTINATION "${package_folder}")
+install(DIRECTORY include/ "${CMAKE_CURRENT_BINARY_DIR}/include/" TYPE INCLUDE
+    FILES_MATCHING PATTERN *.hpp)
+install(FILES cmake/proxkitConfig.cmake cmake/ProxkitPlugin.cmake cmake/plugin_descriptor.cpp
+    cmake/plugin_exports.map "${CMAKE_CURRENT_BINARY_DIR}/proxkitConfigVersion.cmake"
+    DESTINATION "${package_folder}")

@@ -1,0 +1,39 @@
+#include <proxkit/buffer.hpp>
+#include <proxkit/error.hpp>
+
+#include <fmt/format.h>
+
+#include <sys/mman.h>
+
+#include <cstdint>
+#include <new>
+
+namespace proxkit::detail {
+
+std::shared_ptr<void> allocate(std::size_t bytes) {
+    constexpr std::size_t line = 64;
+    constexpr std::size_t huge_page = std::size_t{2} << 20;
+    if (bytes < huge_page / 4)
+        return {::operator new (bytes, std::align_val_t{line}),
+                [](void* memory) { ::operator delete (memory, std::align_val_t{line}); }};
+
+    const std::size_t mapped = bytes + 2 * huge_page;
+    void* base = mmap(nullptr, mapped, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (base == MAP_FAILED)
+        throw Error(fmt::format("there is not enough memory for another {} MiB", bytes >> 20));
+    const std::shared_ptr<void> mapping(base, [mapped](void* memory) { munmap(memory, mapped); });
+
+    void* start = base;
+    std::size_t room = mapped;
+    std::align(huge_page, bytes, start, room);
+    // Arrays that all began on a page would compete for the same cache sets, so each is shifted
+    // by a number of lines that its address picks.
+    const std::size_t page_number = reinterpret_cast<std::uintptr_t>(start) / huge_page;
+    const std::size_t shift = page_number * 37 % 509 * line;
+#ifdef MADV_HUGEPAGE
+    madvise(start, (bytes + huge_page * 3 / 4) / huge_page * huge_page, MADV_HUGEPAGE);
+#endif
+    return {mapping, static_cast<std::byte*>(start) + shift};
+}
+
+} // namespace proxkit::detail

@@ -1,0 +1,15 @@
+#pragma once
+
+#include <array>
+#include <string_view>
+
+namespace proxkit::detail {
+
+/// From the lowest level up. An Isa is an index into these.
+inline constexpr std::array<std::string_view, 3> isa_names{"baseline", "x86-64-v3", "x86-64-v4"};
+using Isa = std::size_t;
+
+/// The highest level that was built, that this processor runs and that PROXKIT_ISA allows.
+Isa chosen_isa();
+
+} // namespace proxkit::detail

@@ -1,0 +1,107 @@
+#include "engine.hpp"
+
+#include <cstring>
+
+namespace proxkit::detail {
+
+Engine::Engine(const Registry& registry, const Problem& problem, Precision precision)
+    : Engine(Executor::make(registry, problem, precision), precision) {}
+
+Engine::Engine(std::unique_ptr<Executor> executor, Precision precision)
+    : program(executor->layout()), executor_(std::move(executor)), precision_(precision),
+      norms_(spaces().size()) {}
+
+Shape Engine::shape(Side side) const {
+    if (side == Side::primal || program.parts == 1)
+        return spaces()[side == Side::primal ? 0 : 1].shape;
+    std::size_t size = 0;
+    for (const Space& space : std::span(spaces()).subspan(1))
+        size += space.shape.size();
+    return {size};
+}
+
+double Engine::norm(std::size_t space) {
+    if (!norms_.at(space))
+        norms_[space] = executor_->norm(space);
+    return *norms_[space];
+}
+
+Vector Engine::load(Side side, const Array& array) {
+    const Array typed = array.as(precision_);
+    const auto* bytes = precision_ == Precision::f32 ? std::as_bytes(typed.values<float>()).data()
+                                                     : std::as_bytes(typed.values<double>()).data();
+    const Handle result = make_result(side);
+    for (std::size_t part = 0, done = 0; part < parts(side); ++part) {
+        const std::size_t index = program.node_of(result.id(), part);
+        program.store(index);
+        const Node& node = program.nodes[index];
+        const std::size_t size = spaces()[node.space].shape.size() * program.layout.real_bytes;
+        array.empty() ? std::memset(node.array.get(), 0, size)
+                      : std::memcpy(node.array.get(), bytes + done, size);
+        done += size;
+    }
+    return Vector(result);
+}
+
+Array Engine::read(const Vector& vector) {
+    const Handle& result = vector.handle();
+    const Side side = side_of(result);
+    finish();
+    const std::shared_ptr<void> copy = allocate(shape(side).size() * program.layout.real_bytes);
+    for (std::size_t part = 0, done = 0; part < parts(side); ++part) {
+        const Node& node = program.nodes[program.node_of(result.id(), part)];
+        const std::size_t size = spaces()[node.space].shape.size() * program.layout.real_bytes;
+        std::memcpy(static_cast<std::byte*>(copy.get()) + done, node.array.get(), size);
+        done += size;
+    }
+    if (precision_ == Precision::f32)
+        return {shape(side), static_cast<const float*>(copy.get()), copy};
+    return {shape(side), static_cast<const double*>(copy.get()), copy};
+}
+
+Handle Engine::make_result(Side side) {
+    return {*this, program.make_result(side == Side::dual)};
+}
+
+Side Engine::side_of(const Handle& result) const {
+    if (&result.engine() != this)
+        throw Error("a vector of one solver was used in another");
+    return program.is_dual(result.id()) ? Side::dual : Side::primal;
+}
+
+void Engine::run(bool to_the_end) {
+    program.prune();
+    auto& operations = program.operations;
+    std::size_t done = 0;
+    while (done < operations.size()) {
+        sweep_.gather(program, done);
+        if (sweep_.end == operations.size() && !to_the_end)
+            break;
+        if (sweep_.end > done) {
+            sweep_.place(program);
+            executor_->run(program, sweep_);
+        } else {
+            run_whole(done);
+        }
+        for (const std::size_t end = std::max(sweep_.end, done + 1); done < end; ++done)
+            for (const std::size_t input : operations[done].inputs())
+                if (!program.is_held(input) &&
+                    std::cmp_equal(program.nodes[input].last_reader, done))
+                    program.discard(input);
+    }
+    operations.erase(operations.begin(), operations.begin() + static_cast<std::ptrdiff_t>(done));
+}
+
+void Engine::run_whole(std::size_t position) {
+    const Operation& operation = program.operations[position];
+    Node& input = program.nodes[operation.in[0]];
+    const void* values = input.array.get();
+    if (operation.works_in_place() && !program.is_held(operation.in[0]) &&
+        std::cmp_equal(input.last_reader, position))
+        program.nodes[operation.out].array = std::move(input.array);
+    else if (!operation.is_sum())
+        program.store(operation.out);
+    executor_->run(program, operation, values);
+}
+
+} // namespace proxkit::detail

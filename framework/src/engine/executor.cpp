@@ -1,0 +1,91 @@
+#include "executor.hpp"
+
+#include "kernels.hpp"
+#include "model.hpp"
+#include "norm_bound.hpp"
+#include "wavefront.hpp"
+
+namespace proxkit::detail {
+namespace {
+
+template <Real T>
+class TypedExecutor final : public Executor {
+public:
+    TypedExecutor(const Registry& registry, const Problem& problem)
+        : model_(registry, problem),
+          kernels_(Kernels<T>::at(static_cast<Isa>(std::ranges::find(isa_names, registry.isa()) -
+                                                   isa_names.begin()))) {}
+
+    [[nodiscard]] Layout layout() const override {
+        std::vector<Space> spaces;
+        for (std::size_t i = 0; i < model_.functions.size(); ++i)
+            spaces.push_back({model_.functions[i]->shape(), model_.functions[i]->traits(),
+                              i > 0 ? model_.operators[i]->traits() : OperatorTraits()});
+        return {std::move(spaces), sizeof(T)};
+    }
+
+    [[nodiscard]] double norm(std::size_t space) const override {
+        return norm_bound(*model_.operators[space]);
+    }
+
+    void run(Program& program, const Sweep& sweep) override {
+        const std::size_t scratch =
+            sweep.runs * sweep.slots * program.layout.slot_bytes / sizeof(T);
+        if (scratch_.size() < scratch)
+            scratch_ = Buffer<T>(2 * scratch);
+        if (partial_sums_.size() < sweep.sums * sweep.tiles)
+            partial_sums_ = Buffer<double>(2 * sweep.sums * sweep.tiles);
+
+        Wavefront<T>{program, sweep, model_, kernels_, scratch_.data(), partial_sums_.data()}.run();
+
+        for (std::size_t i = sweep.begin; i < sweep.end; ++i)
+            if (program.operations[i].is_sum()) {
+                Node& node = program.nodes[program.operations[i].out];
+                const double* partial = partial_sums_.data() + node.slot * sweep.tiles;
+                node.sum = std::accumulate(partial, partial + sweep.tiles, 0.0);
+            }
+    }
+
+    void run(Program& program, const Operation& operation, const void* input) override {
+        const auto size_of = [&](std::size_t node) {
+            return program.layout.spaces[program.nodes[node].space].shape.size();
+        };
+        Node& result = program.nodes[operation.out];
+        const std::span in(static_cast<const T*>(input), size_of(operation.in[0]));
+        const std::span out(static_cast<T*>(result.array.get()),
+                            result.array ? size_of(operation.out) : 0);
+        const ProxFunction<T>& function = *model_.functions[operation.space];
+        switch (operation.kind) {
+        case Operation::Kind::prox:
+            return function.prox(operation.factors[0], in, out);
+        case Operation::Kind::prox_conjugate:
+            return function.prox_conjugate(operation.factors[0], in, out);
+        case Operation::Kind::apply:
+            return model_.operators[operation.space]->apply(in, out);
+        case Operation::Kind::adjoint:
+            return model_.operators[operation.space]->adjoint(in, out);
+        default:
+            result.sum = function.value(in);
+        }
+    }
+
+private:
+    Model<T> model_;
+    const Kernels<T>& kernels_;
+    Buffer<T> scratch_;
+    Buffer<double> partial_sums_;
+};
+
+} // namespace
+
+std::unique_ptr<Executor> Executor::make(const Registry& registry, const Problem& problem,
+                                         Precision precision) {
+    if (!(precision == Precision::f32 ? config::has_f32 : config::has_f64))
+        throw Error(std::string("this proxkit was built for ") + config::precisions +
+                    " alone; ask for that with --precision");
+    if (precision == Precision::f32)
+        return std::make_unique<TypedExecutor<float>>(registry, problem);
+    return std::make_unique<TypedExecutor<double>>(registry, problem);
+}
+
+} // namespace proxkit::detail

@@ -1,0 +1,100 @@
+#pragma once
+
+#include "layout.hpp"
+
+#include <array>
+#include <utility>
+#include <vector>
+
+namespace proxkit::detail {
+
+/// One part of a vector or of a sum. An operation writes it once.
+struct Node {
+    std::size_t space = 0;
+    std::shared_ptr<void> array; ///< Null unless it is stored whole.
+    double sum = 0;
+
+    /// Among the recorded operations; −1 for none.
+    int last_reader = -1;
+
+    /// In the sweep at hand: the stage that writes it (−1 for none), and how far behind the
+    /// sweep's front its readers look.
+    int stage = -1, reach = 0;
+    /// If it lives in that sweep alone: its scratch slots. A sum: its row of partial sums.
+    std::size_t slot = 0;
+
+    /// A temporary that later stages read keeps its newest tiles in a ring, and apart from those
+    /// the `reach` tiles at each end of a thread's run, which the seams need.
+    [[nodiscard]] bool needs_ring() const { return reach > stage; }
+    [[nodiscard]] std::size_t ring() const { return static_cast<std::size_t>(reach - stage) + 1; }
+    [[nodiscard]] std::size_t edge() const { return static_cast<std::size_t>(reach); }
+};
+
+struct Operation {
+    enum class Kind { combine, prox, prox_conjugate, apply, adjoint, value, dot, squared_distance };
+
+    Kind kind = Kind::combine;
+    std::size_t space = 0; ///< Whose function or operator it calls.
+    std::size_t out = 0;
+    std::size_t count = 1;
+    std::array<std::size_t, 4> in{};
+    std::array<double, 4> factors{}; ///< A prox has its step in the first.
+    int stage = 0;
+
+    [[nodiscard]] std::span<const std::size_t> inputs() const { return {in.data(), count}; }
+    [[nodiscard]] bool is_sum() const { return kind >= Kind::value; }
+    [[nodiscard]] bool is_map() const { return kind == Kind::apply || kind == Kind::adjoint; }
+    [[nodiscard]] bool works_in_place() const { return !is_sum() && !is_map(); }
+
+    [[nodiscard]] bool takes_tiles(const Layout& layout) const {
+        if (is_map())
+            return layout.spaces[space].map.local;
+        const bool calls_function =
+            kind == Kind::prox || kind == Kind::prox_conjugate || kind == Kind::value;
+        return !calls_function || layout.spaces[space].function_takes_tiles;
+    }
+    [[nodiscard]] bool is_stencil(const Layout& layout) const {
+        return is_map() && layout.spaces[space].map.slab > 0;
+    }
+};
+
+/// What has been recorded and not yet run, with every result that is still alive. A result is
+/// `parts` consecutive nodes, one for each term; a primal one uses the first.
+class Program {
+public:
+    explicit Program(Layout cut);
+
+    /// A new result, which a Handle must then hold.
+    int make_result(bool dual);
+    void retain(int result) { ++holders_[static_cast<std::size_t>(result)]; }
+    void release(int result) { --holders_[static_cast<std::size_t>(result)]; }
+
+    [[nodiscard]] std::size_t node_of(int result, std::size_t part = 0) const {
+        return static_cast<std::size_t>(result) * parts + part;
+    }
+    [[nodiscard]] bool is_dual(int result) const { return nodes[node_of(result)].space > 0; }
+    [[nodiscard]] bool is_held(std::size_t node) const { return holders_[node / parts] > 0; }
+
+    void record(const Operation& operation);
+
+    /// Drops the operations whose results nobody wants, finds each node's last reader, and frees
+    /// what nothing holds or reads.
+    void prune();
+
+    /// Whole arrays come from a pool, which stops growing once the steps repeat.
+    void store(std::size_t node);
+    void discard(std::size_t node);
+    void empty_pool();
+
+    const Layout layout;
+    const std::size_t parts;
+    std::vector<Node> nodes;
+    std::vector<Operation> operations;
+
+private:
+    static constexpr int unused = -1;
+    std::vector<int> holders_;
+    std::vector<std::vector<std::shared_ptr<void>>> pool_; ///< By space.
+};
+
+} // namespace proxkit::detail

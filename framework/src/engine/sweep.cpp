@@ -1,0 +1,118 @@
+#include "sweep.hpp"
+
+#include <proxkit/parallel.hpp>
+
+namespace proxkit::detail {
+namespace {
+
+constexpr std::size_t most_operations = 64;
+
+/// Below this, a second thread costs more than it gains.
+constexpr std::size_t least_bytes_per_run = 96 << 10;
+
+std::size_t runs_for(const Layout& layout) {
+    const std::size_t worthwhile = layout.tiles * layout.slot_bytes / least_bytes_per_run;
+    return std::clamp<std::size_t>(std::min(worthwhile, layout.tiles), 1, thread_count());
+}
+
+/// The seams must not meet, and the rings of all stages should fit in the second-level cache.
+int deepest_stage(const Layout& layout, std::size_t runs) {
+    constexpr std::size_t cache_bytes = 768 << 10, slots_per_stage = 8;
+    const std::size_t cached = cache_bytes / (slots_per_stage * layout.slot_bytes);
+    return static_cast<int>(
+        std::min(std::clamp<std::size_t>(cached, 2, 6), layout.tiles / runs / 4));
+}
+
+} // namespace
+
+Sweep::Sweep() {
+    arrays.reserve(most_operations);
+    free_slots_.reserve(most_operations);
+}
+
+void Sweep::gather(Program& program, std::size_t first) {
+    const Layout& layout = program.layout;
+    tiles = layout.tiles;
+    runs = runs_for(layout);
+    const int deepest = deepest_stage(layout, runs);
+    for (Node& node : program.nodes) {
+        node.stage = -1;
+        node.reach = 0;
+    }
+
+    last_stage = 0;
+    for (begin = end = first; end < std::min(program.operations.size(), first + most_operations);
+         ++end) {
+        Operation& operation = program.operations[end];
+        if (!operation.takes_tiles(layout))
+            return;
+        const bool stencil = operation.is_stencil(layout);
+        if (stencil && program.nodes[operation.in[0]].stage == last_stage) {
+            if (last_stage == deepest)
+                return;
+            ++last_stage;
+        }
+        operation.stage = program.nodes[operation.out].stage = last_stage;
+        for (const std::size_t input : operation.inputs())
+            program.nodes[input].reach =
+                std::max(program.nodes[input].reach, last_stage + (stencil ? 1 : 0));
+    }
+}
+
+void Sweep::place(Program& program) {
+    slots = sums = 0;
+    free_slots_.clear();
+    arrays.assign(end - begin, {});
+    for (std::size_t position = begin; position < end; ++position) {
+        const Operation& operation = program.operations[position];
+        Node& out = program.nodes[operation.out];
+        for (std::size_t j = 0; j < operation.count; ++j)
+            arrays[position - begin][j] = program.nodes[operation.in[j]].array.get();
+
+        if (operation.works_in_place())
+            free_slots_read_last(program, position);
+        if (operation.is_sum()) {
+            out.slot = sums++;
+        } else if (program.is_held(operation.out) || std::cmp_greater_equal(out.last_reader, end)) {
+            take_over_array(program, position);
+            arrays[position - begin].back() = out.array.get();
+        } else if (out.needs_ring() || free_slots_.empty()) {
+            out.slot = slots;
+            slots += out.needs_ring() ? out.ring() + 2 * out.edge() : 1;
+        } else {
+            out.slot = free_slots_.back();
+            free_slots_.pop_back();
+        }
+        if (!operation.works_in_place())
+            free_slots_read_last(program, position);
+    }
+}
+
+/// Writing over an array that was just read saves both memory and a trip to it. That is safe once
+/// all its readers have passed the tile in question.
+void Sweep::take_over_array(Program& program, std::size_t position) {
+    const Operation& operation = program.operations[position];
+    Node& out = program.nodes[operation.out];
+    for (std::size_t reader = position + (operation.works_in_place() ? 1 : 0); reader-- > begin;)
+        for (const std::size_t input : program.operations[reader].inputs()) {
+            Node& old = program.nodes[input];
+            if (old.array && old.space == out.space && !program.is_held(input) &&
+                std::cmp_equal(old.last_reader, reader) && old.reach <= operation.stage) {
+                out.array = std::move(old.array);
+                return;
+            }
+        }
+    program.store(operation.out);
+}
+
+void Sweep::free_slots_read_last(const Program& program, std::size_t position) {
+    for (const std::size_t input : program.operations[position].inputs()) {
+        const Node& node = program.nodes[input];
+        if (node.stage >= 0 && !node.array && !node.needs_ring() &&
+            std::cmp_equal(node.last_reader, position) &&
+            std::ranges::count(free_slots_, node.slot) == 0)
+            free_slots_.push_back(node.slot);
+    }
+}
+
+} // namespace proxkit::detail

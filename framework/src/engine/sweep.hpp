@@ -1,0 +1,48 @@
+#pragma once
+
+#include "program.hpp"
+
+namespace proxkit::detail {
+
+/// Consecutive operations that run in one pass over the tiles.
+///
+/// A stencil needs its input one tile ahead, so it opens a new stage, which trails the one before
+/// by a tile. Each thread takes one run of tiles, and at stage s leaves out s tiles at each end.
+/// Those seams are filled afterwards:
+///
+///     stage 2    · · 2 2 2 2 · ·│· · 2 2 2 2 · ·
+///     stage 1    · 1 1 1 1 1 1 ·│· 1 1 1 1 1 1 ·
+///     stage 0    0 0 0 0 0 0 0 0│0 0 0 0 0 0 0 0
+///
+/// Every tile of every operation is computed once, so no bit depends on the number of runs.
+class Sweep {
+public:
+    Sweep();
+
+    /// Takes the operations from `first` on, as far as they fit in one pass.
+    void gather(Program& program, std::size_t first);
+
+    /// Gives each result its place: a whole array if it is needed afterwards, else scratch slots.
+    void place(Program& program);
+
+    /// The first tile of a thread's run; start(runs) is the number of tiles.
+    [[nodiscard]] std::size_t start(std::size_t run) const { return tiles * run / runs; }
+
+    std::size_t begin = 0, end = 0;
+    std::size_t tiles = 1, runs = 1;
+    int last_stage = 0;
+    std::size_t slots = 0; ///< Of scratch, for each run.
+    std::size_t sums = 0;
+
+    /// For each operation, the whole arrays of its inputs and then of its output, where they have
+    /// one. An array may pass from one node to another within the sweep.
+    std::vector<std::array<void*, 5>> arrays;
+
+private:
+    void take_over_array(Program& program, std::size_t position);
+    void free_slots_read_last(const Program& program, std::size_t position);
+
+    std::vector<std::size_t> free_slots_;
+};
+
+} // namespace proxkit::detail

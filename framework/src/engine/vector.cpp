@@ -1,0 +1,173 @@
+#include "engine.hpp"
+
+#include <utility>
+
+namespace proxkit {
+namespace detail {
+
+Handle::Handle(Engine& engine, int id) : engine_(&engine), id_(id) {
+    engine.program.retain(id);
+}
+
+Handle::Handle(const Handle& other) : engine_(other.engine_), id_(other.id_) {
+    if (engine_ != nullptr)
+        engine_->program.retain(id_);
+}
+
+Handle::Handle(Handle&& other) noexcept
+    : engine_(std::exchange(other.engine_, nullptr)), id_(other.id_) {}
+
+Handle& Handle::operator=(Handle other) noexcept {
+    std::swap(engine_, other.engine_);
+    std::swap(id_, other.id_);
+    return *this;
+}
+
+Handle::~Handle() {
+    if (engine_ != nullptr)
+        engine_->program.release(id_);
+}
+
+Engine& Handle::engine() const {
+    if (engine_ == nullptr)
+        throw Error("a vector or a sum was used before it had a value");
+    return *engine_;
+}
+
+} // namespace detail
+
+namespace {
+
+using detail::Operation;
+using detail::Side;
+
+Side common_side(const Vector& a, const Vector& b) {
+    const detail::Engine& engine = a.handle().engine();
+    if (engine.side_of(a.handle()) != engine.side_of(b.handle()))
+        throw Error("a primal and a dual vector were combined; map one with A or At first");
+    return engine.side_of(a.handle());
+}
+
+Sum sum_over_pairs(Operation::Kind kind, const Vector& a, const Vector& b) {
+    detail::Engine& engine = a.handle().engine();
+    const Side side = common_side(a, b);
+    const detail::Handle result = engine.make_result(side);
+    detail::Program& program = engine.program;
+    for (std::size_t part = 0; part < engine.parts(side); ++part)
+        program.record({.kind = kind,
+                        .out = program.node_of(result.id(), part),
+                        .count = 2,
+                        .in = {program.node_of(a.handle().id(), part),
+                               program.node_of(b.handle().id(), part)}});
+    return Sum(result);
+}
+
+} // namespace
+
+Vector::Vector(const Combination& combination) {
+    std::array<const Combination::Term*, 4> terms{combination.terms_.data()};
+    std::size_t count = 0;
+    for (const auto& term : std::span(combination.terms_).first(combination.count_))
+        if (!term.factor.is_uniform() || term.factor.of_term(0) != 0)
+            terms[count++] = &term;
+    count = std::max<std::size_t>(count, 1);
+    if (count == 1 && terms[0]->factor.is_uniform() && terms[0]->factor.of_term(0) == 1) {
+        handle_ = terms[0]->vector.handle();
+        return;
+    }
+
+    detail::Engine& engine = terms[0]->vector.handle().engine();
+    const Side side = engine.side_of(terms[0]->vector.handle());
+    handle_ = engine.make_result(side);
+    for (std::size_t part = 0; part < engine.parts(side); ++part) {
+        Operation operation{.out = engine.program.node_of(handle_.id(), part), .count = count};
+        for (std::size_t j = 0; j < count; ++j) {
+            if (side == Side::primal && !terms[j]->factor.is_uniform())
+                throw Error("a factor for each term was applied to a primal vector");
+            operation.in[j] = engine.program.node_of(terms[j]->vector.handle().id(), part);
+            operation.factors[j] = terms[j]->factor.of_term(part);
+        }
+        engine.program.record(operation);
+    }
+}
+
+void Combination::add(const Term& term) {
+    common_side(terms_[0].vector, term.vector);
+    for (Term& own : std::span(terms_).first(count_))
+        if (own.vector.handle().id() == term.vector.handle().id() && own.factor.is_uniform() &&
+            term.factor.is_uniform()) {
+            own.factor = own.factor.of_term(0) + term.factor.of_term(0);
+            return;
+        }
+    if (count_ == terms_.size())
+        *this = Vector(*this);
+    terms_[count_++] = term;
+}
+
+Combination& Combination::operator+=(const Combination& other) {
+    for (const Term& term : std::span(other.terms_).first(other.count_))
+        add(term);
+    return *this;
+}
+
+Combination& Combination::operator*=(Factor factor) {
+    const auto is_uniform = [](const Term& term) { return term.factor.is_uniform(); };
+    if (!factor.is_uniform() && !std::ranges::all_of(terms_, is_uniform))
+        *this = Vector(*this);
+    for (Term& term : std::span(terms_).first(count_))
+        term.factor = factor.is_uniform() ? term.factor.times(factor.of_term(0))
+                                          : factor.times(term.factor.of_term(0));
+    return *this;
+}
+
+Combination operator+(Combination a, const Combination& b) {
+    return a += b;
+}
+
+Combination operator-(Combination a, Combination b) {
+    return a += (b *= -1);
+}
+
+Combination operator-(Combination a) {
+    return a *= -1;
+}
+
+Combination operator*(Factor factor, Combination a) {
+    return a *= factor;
+}
+
+Combination operator/(Combination a, double divisor) {
+    return a *= 1 / divisor;
+}
+
+double Sum::of_term(std::size_t i) const {
+    detail::Engine& engine = handle_.engine();
+    if (i >= engine.parts(engine.side_of(handle_)))
+        throw Error("this sum has no term " + std::to_string(i));
+    const std::size_t node = engine.program.node_of(handle_.id(), i);
+    if (std::ranges::count(engine.program.operations, node, &Operation::out) > 0)
+        engine.finish();
+    return engine.program.nodes[node].sum;
+}
+
+double Sum::value() const {
+    const detail::Engine& engine = handle_.engine();
+    double total = 0;
+    for (std::size_t i = 0; i < engine.parts(engine.side_of(handle_)); ++i)
+        total += of_term(i);
+    return total;
+}
+
+Sum dot(const Vector& a, const Vector& b) {
+    return sum_over_pairs(Operation::Kind::dot, a, b);
+}
+
+Sum squared_norm(const Vector& a) {
+    return dot(a, a);
+}
+
+Sum squared_distance(const Vector& a, const Vector& b) {
+    return sum_over_pairs(Operation::Kind::squared_distance, a, b);
+}
+
+} // namespace proxkit

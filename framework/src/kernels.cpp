@@ -1,0 +1,116 @@
+#include "kernels.hpp"
+
+#include <cstring>
+
+// The loops are written once, on vectors of a given width, and inlined into one function for each
+// CPU level. Those functions alone carry a target, so no shared symbol needs more than baseline.
+
+namespace proxkit::detail {
+namespace {
+
+template <class T, std::size_t lanes>
+struct Pack {
+    using Type [[gnu::vector_size(lanes * sizeof(T))]] = T;
+};
+
+template <Real T, std::size_t lanes, std::size_t count>
+[[gnu::always_inline]] inline void combine_from(const WeightedInputs<T>& sum, T* out,
+                                                std::size_t& i, std::size_t size) {
+    using Values = typename Pack<T, lanes>::Type;
+    const auto inputs = sum.inputs;
+    const auto factors = sum.factors;
+#pragma GCC unroll 2
+    for (; i + lanes <= size; i += lanes) {
+        Values term;
+        std::memcpy(&term, inputs[0] + i, sizeof term);
+        Values total = factors[0] * term;
+#pragma GCC unroll 4
+        for (std::size_t j = 1; j < count; ++j) {
+            std::memcpy(&term, inputs[j] + i, sizeof term);
+            total += factors[j] * term;
+        }
+        std::memcpy(out + i, &total, sizeof total);
+    }
+}
+
+template <Real T, std::size_t bytes, std::size_t count = 1>
+[[gnu::always_inline]] inline void combine_loop(const WeightedInputs<T>& sum, T* out,
+                                                std::size_t size) {
+    if (sum.count == count) {
+        std::size_t i = 0;
+        combine_from<T, bytes / sizeof(T), count>(sum, out, i, size);
+        combine_from<T, 1, count>(sum, out, i, size);
+    } else if constexpr (count < 4) {
+        combine_loop<T, bytes, count + 1>(sum, out, size);
+    }
+}
+
+/// Σ a·b, or Σ (a − b)², in double.
+template <Real T, std::size_t bytes, bool distance>
+[[gnu::always_inline]] inline double sum_loop(const T* a, const T* b, std::size_t size) {
+    constexpr std::size_t lanes = bytes / sizeof(double);
+    constexpr std::size_t chains = 4; // Independent additions hide their latency.
+    using Values = typename Pack<T, lanes>::Type;
+    using Doubles = typename Pack<double, lanes>::Type;
+
+    Doubles sums[chains] = {}; // NOLINT(*-c-arrays): std::array would drop the vector attribute.
+    std::size_t i = 0;
+    for (; i + chains * lanes <= size; i += chains * lanes)
+#pragma GCC unroll 4
+        for (std::size_t chain = 0; chain < chains; ++chain) {
+            Values p, q;
+            std::memcpy(&p, a + i + chain * lanes, sizeof p);
+            std::memcpy(&q, b + i + chain * lanes, sizeof q);
+            if constexpr (distance)
+                p = q = p - q;
+            sums[chain] +=
+                __builtin_convertvector(p, Doubles) * __builtin_convertvector(q, Doubles);
+        }
+
+    const Doubles joined = (sums[0] + sums[1]) + (sums[2] + sums[3]);
+    double total = 0;
+    for (std::size_t lane = 0; lane < lanes; ++lane)
+        total += joined[lane];
+    for (; i < size; ++i) {
+        const double p = a[i], q = b[i];
+        total += distance ? (p - q) * (p - q) : p * q;
+    }
+    return total;
+}
+
+// NOLINTBEGIN(bugprone-macro-parentheses): an attribute takes no parentheses.
+#define PROXKIT_KERNELS(Level, bytes, attributes)                                                  \
+    template <Real T>                                                                              \
+    struct Level {                                                                                 \
+        attributes static void combine(const WeightedInputs<T>& sum, T* out, std::size_t size) {   \
+            combine_loop<T, bytes>(sum, out, size);                                                \
+        }                                                                                          \
+        template <bool distance>                                                                   \
+        attributes static double sum(const T* a, const T* b, std::size_t size) {                   \
+            return sum_loop<T, bytes, distance>(a, b, size);                                       \
+        }                                                                                          \
+        static constexpr Kernels<T> kernels{combine, sum<false>, sum<true>};                       \
+    }
+// NOLINTEND(bugprone-macro-parentheses)
+
+PROXKIT_KERNELS(Baseline, 16, );
+#ifdef __x86_64__
+PROXKIT_KERNELS(Avx2, 32, [[gnu::target("avx2,fma")]]);
+PROXKIT_KERNELS(Avx512, 64, [[gnu::target("avx2,fma,avx512f,avx512vl,avx512dq")]]);
+#endif
+
+} // namespace
+
+template <Real T>
+const Kernels<T>& Kernels<T>::at([[maybe_unused]] Isa isa) {
+#ifdef __x86_64__
+    if (isa > 0)
+        return isa == 1 ? Avx2<T>::kernels : Avx512<T>::kernels;
+#endif
+    return Baseline<T>::kernels;
+}
+
+template struct Kernels<float>;
+template struct Kernels<double>;
+
+} // namespace proxkit::detail

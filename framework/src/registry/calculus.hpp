@@ -1,0 +1,192 @@
+#pragma once
+
+#include "fit.hpp"
+#include "kernels.hpp"
+
+#include <proxkit/declaration.hpp>
+#include <proxkit/error.hpp>
+#include <proxkit/function.hpp>
+
+#include <algorithm>
+
+/// The rules that turn any function h into weight·h(u − center).
+namespace proxkit::detail {
+
+inline std::vector<Parameter> calculus_parameters() {
+    return {Parameter::array("weight", "Multiplies the function, or each of its summands.")
+                .at_least(0)
+                .by_default(1),
+            Parameter::array("center", "Moves the function: h(u − center).").optional()};
+}
+
+/// w·h, for w ≥ 0.
+template <Real T>
+class Scaled final : public ProxFunction<T> {
+public:
+    Scaled(std::unique_ptr<ProxFunction<T>> h, double w, Isa isa)
+        : ProxFunction<T>(h->shape(), traits_of(h->traits(), w)), h_(std::move(h)), w_(w),
+          kernels_(Kernels<T>::at(isa)), workspace_(this->shape().size()) {}
+
+private:
+    static FunctionTraits traits_of(FunctionTraits traits, double w) {
+        traits.strong_convexity *= w;
+        traits.conjugate_strong_convexity = w > 0 ? traits.conjugate_strong_convexity / w : 0;
+        if (w == 0)
+            traits.indicator = traits.has_conjugate_value = false;
+        return traits;
+    }
+
+    double do_value(Tile<const T> u) const override { return w_ == 0 ? 0 : w_ * h_->value(u); }
+
+    void do_prox(double step, Tile<const T> v, Tile<T> out) const override {
+        w_ == 0 ? kernels_.scale(1, v, out) : h_->prox(step * w_, v, out);
+    }
+
+    /// (w·h)*(y) = w·h*(y/w)
+    double do_conjugate_value(Tile<const T> y) const override {
+        const Tile<T> scaled = y.of(workspace_.span());
+        kernels_.scale(1 / w_, y, scaled);
+        return w_ * h_->conjugate_value(scaled);
+    }
+
+    void do_prox_conjugate(double step, Tile<const T> v, Tile<T> out) const override {
+        if (w_ == 0)
+            return kernels_.scale(0, v, out);
+        kernels_.scale(1 / w_, v, out);
+        h_->prox_conjugate(step / w_, out, out);
+        kernels_.scale(w_, out, out);
+    }
+
+    double do_weighted_value(Tile<const T> weights, Tile<const T> u) const override {
+        return w_ == 0 ? 0 : w_ * h_->weighted_value(weights, u);
+    }
+
+    void do_weighted_prox(double step, Tile<const T> weights, Tile<const T> v,
+                          Tile<T> out) const override {
+        w_ == 0 ? kernels_.scale(1, v, out) : h_->weighted_prox(step * w_, weights, v, out);
+    }
+
+    std::unique_ptr<ProxFunction<T>> h_;
+    double w_;
+    const Kernels<T>& kernels_;
+    Buffer<T> workspace_;
+};
+
+/// Σ wᵢhᵢ(uᵢ)
+template <Real T>
+class Weighted final : public ProxFunction<T> {
+public:
+    Weighted(std::unique_ptr<ProxFunction<T>> h, const Array& weights)
+        : ProxFunction<T>(h->shape(), traits_of(h->traits(), weights.as<T>())), h_(std::move(h)),
+          weights_(weights.as<T>()), workspace_(weights.size()) {}
+
+private:
+    static FunctionTraits traits_of(FunctionTraits traits, const Array& weights) {
+        const auto [least, most] = std::ranges::minmax(weights.values<T>());
+        traits.strong_convexity *= least;
+        traits.conjugate_strong_convexity = most > 0 ? traits.conjugate_strong_convexity / most : 0;
+        traits.has_conjugate_value = false;
+        return traits;
+    }
+
+    double do_value(Tile<const T> u) const override {
+        return h_->weighted_value(u.of(weights_.values<T>()), u);
+    }
+
+    void do_prox(double step, Tile<const T> v, Tile<T> out) const override {
+        h_->weighted_prox(step, v.of(weights_.values<T>()), v, out);
+    }
+
+    double do_weighted_value(Tile<const T> weights, Tile<const T> u) const override {
+        return h_->weighted_value(times_own(weights), u);
+    }
+
+    void do_weighted_prox(double step, Tile<const T> weights, Tile<const T> v,
+                          Tile<T> out) const override {
+        h_->weighted_prox(step, times_own(weights), v, out);
+    }
+
+    Tile<const T> times_own(Tile<const T> weights) const {
+        const Tile<const T> own = weights.of(weights_.values<T>());
+        const Tile<T> product = weights.of(workspace_.span());
+        for (std::size_t p = 0; p < weights.planes; ++p)
+            std::ranges::transform(weights.plane(p), own.plane(p), product.plane(p).begin(),
+                                   std::multiplies());
+        return product;
+    }
+
+    std::unique_ptr<ProxFunction<T>> h_;
+    Array weights_;
+    Buffer<T> workspace_;
+};
+
+/// h(u − c)
+template <Real T>
+class Centered final : public ProxFunction<T> {
+public:
+    Centered(std::unique_ptr<ProxFunction<T>> h, const Array& center, Isa isa)
+        : ProxFunction<T>(h->shape(), h->traits()), h_(std::move(h)),
+          center_(fit_point(center, this->shape(), "center").template as<T>()),
+          kernels_(Kernels<T>::at(isa)), workspace_(center_.size()) {}
+
+private:
+    Tile<const T> center(Tile<const T> at) const { return at.of(center_.values<T>()); }
+
+    Tile<const T> minus_center(Tile<const T> u) const {
+        const Tile<T> difference = u.of(workspace_.span());
+        kernels_.add(u, -1, center(u), difference);
+        return difference;
+    }
+
+    double do_value(Tile<const T> u) const override { return h_->value(minus_center(u)); }
+
+    void do_prox(double step, Tile<const T> v, Tile<T> out) const override {
+        kernels_.add(v, -1, center(v), out);
+        h_->prox(step, out, out);
+        kernels_.add(out, 1, center(v), out);
+    }
+
+    /// The conjugate is h*(y) + ⟨c, y⟩.
+    double do_conjugate_value(Tile<const T> y) const override {
+        double total = h_->conjugate_value(y);
+        for (std::size_t p = 0; p < y.planes; ++p)
+            total += kernels_.dot(center(y).plane(p).data(), y.plane(p).data(), y.width);
+        return total;
+    }
+
+    void do_prox_conjugate(double step, Tile<const T> v, Tile<T> out) const override {
+        kernels_.add(v, -step, center(v), out);
+        h_->prox_conjugate(step, out, out);
+    }
+
+    double do_weighted_value(Tile<const T> weights, Tile<const T> u) const override {
+        return h_->weighted_value(weights, minus_center(u));
+    }
+
+    void do_weighted_prox(double step, Tile<const T> weights, Tile<const T> v,
+                          Tile<T> out) const override {
+        kernels_.add(v, -1, center(v), out);
+        h_->weighted_prox(step, weights, out, out);
+        kernels_.add(out, 1, center(v), out);
+    }
+
+    std::unique_ptr<ProxFunction<T>> h_;
+    Array center_;
+    const Kernels<T>& kernels_;
+    Buffer<T> workspace_;
+};
+
+template <Real T>
+std::unique_ptr<ProxFunction<T>> with_weight(std::unique_ptr<ProxFunction<T>> h,
+                                             const Array& weight, Isa isa) {
+    const Array weights = fit_coefficients(weight, h->shape(), "weight");
+    if (weights.size() == 1)
+        return weights[0] == 1 ? std::move(h)
+                               : std::make_unique<Scaled<T>>(std::move(h), weights[0], isa);
+    if (!h->traits().has_weights)
+        throw Error("weight is an array of shape " + weight.shape().text() +
+                    ", and must be one number: this function is no sum over its entries");
+    return std::make_unique<Weighted<T>>(std::move(h), weights);
+}
+
+} // namespace proxkit::detail

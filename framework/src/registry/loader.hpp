@@ -1,0 +1,18 @@
+#pragma once
+
+#include "cpu.hpp"
+
+#include <proxkit/registry.hpp>
+
+#include <filesystem>
+
+namespace proxkit::detail {
+
+/// The folder of the built-in plugins, beside the framework's own library.
+std::filesystem::path built_in_folder();
+
+/// The plugins of the libraries in a folder. Of NAME.so and NAME.LEVEL.so it takes the highest
+/// level up to `isa`. A file that cannot be used is named to `notify`.
+std::vector<Plugin> load_folder(const std::filesystem::path& folder, Isa isa, const Notify& notify);
+
+} // namespace proxkit::detail

@@ -1,0 +1,207 @@
+#include "arguments.hpp"
+#include "calculus.hpp"
+#include "guard.hpp"
+#include "loader.hpp"
+
+#include <proxkit/detail/text.hpp>
+#include <proxkit/plugin.hpp>
+
+#include <fmt/format.h>
+
+#include <cstdlib>
+#include <sstream>
+
+namespace proxkit {
+namespace {
+
+namespace fs = std::filesystem;
+
+/// Without repeats, in the order of the search. The working directory is there only if named.
+std::vector<fs::path> search_path(const std::vector<std::string>& folders, const Notify& notify) {
+    std::vector<fs::path> path;
+    const auto add = [&](const fs::path& folder) {
+        std::error_code failure;
+        const fs::directory_iterator probe(folder, failure);
+        if (!failure && std::ranges::count(path, fs::canonical(folder)) == 0)
+            path.push_back(fs::canonical(folder));
+        return failure;
+    };
+    for (const std::string& folder : folders)
+        if (const auto failure = add(folder))
+            throw Error(fmt::format("cannot read plugin folder {}: {}", folder, failure.message()));
+
+    const char* variable = std::getenv("PROXKIT_PLUGIN_PATH"); // NOLINT(concurrency-mt-unsafe)
+    std::istringstream listed(variable != nullptr ? variable : "");
+    for (std::string folder; std::getline(listed, folder, ':');)
+        if (!folder.empty() && add(folder))
+            notify(
+                fmt::format("PROXKIT_PLUGIN_PATH names {}, which is no readable folder", folder));
+
+    if (add(detail::built_in_folder()))
+        notify("the built-in plugins are missing from " + detail::built_in_folder().string());
+    return path;
+}
+
+/// Every function takes the calculus rules' parameters, whoever declared it.
+Declaration completed(Kind kind, Declaration declaration) {
+    if (kind == Kind::function)
+        for (const Parameter& parameter : detail::calculus_parameters())
+            if (std::ranges::count(declaration.parameters, parameter.name, &Parameter::name) == 0)
+                declaration.parameters.push_back(parameter);
+    return declaration;
+}
+
+template <class Made>
+std::unique_ptr<Made> as_made(std::unique_ptr<detail::Component> component) {
+    if (dynamic_cast<Made*>(component.get()) == nullptr)
+        throw Error(component->label() + " was not built for this precision");
+    return std::unique_ptr<Made>(static_cast<Made*>(component.release()));
+}
+
+} // namespace
+
+std::string_view to_string(Kind kind) {
+    constexpr std::array names{"function", "operator", "scheme", "problem"};
+    return names.at(static_cast<std::size_t>(kind));
+}
+
+struct Registry::Catalogue {
+    detail::Isa isa = detail::chosen_isa();
+    std::map<std::pair<Kind, std::string>, Plugin> plugins;
+
+    void add(Plugin plugin) {
+        plugin.declaration = completed(plugin.kind, plugin.declaration);
+        const auto [place, is_new] =
+            plugins.try_emplace({plugin.kind, plugin.declaration.name}, plugin);
+        if (!is_new)
+            throw Error(fmt::format("both {} and {} define the {} '{}'; rename or remove one",
+                                    place->second.file, plugin.file, to_string(plugin.kind),
+                                    plugin.declaration.name));
+    }
+};
+
+Registry::Registry(const std::vector<std::string>& folders, Notify notify)
+    : notify_(std::move(notify)) {
+    if (!notify_)
+        notify_ = [](const std::string& message) { fmt::print(stderr, "proxkit: {}\n", message); };
+    auto catalogue = std::make_shared<Catalogue>();
+    for (const fs::path& folder : search_path(folders, notify_))
+        for (Plugin& plugin : detail::load_folder(folder, catalogue->isa, notify_)) {
+            plugin.built_in = folder == detail::built_in_folder();
+            catalogue->add(std::move(plugin));
+        }
+    catalogue_ = std::move(catalogue);
+}
+
+Registry Registry::notifying(Notify notify) const {
+    Registry copy = *this;
+    copy.notify_ = notify ? std::move(notify) : [](const std::string& /*dropped*/) {};
+    return copy;
+}
+
+std::vector<const Plugin*> Registry::list(Kind kind) const {
+    std::vector<const Plugin*> found;
+    for (const auto& [key, plugin] : catalogue_->plugins)
+        if (plugin.kind == kind)
+            found.push_back(&plugin);
+    return found;
+}
+
+const Plugin& Registry::find(Kind kind, std::string_view name) const {
+    const auto found = catalogue_->plugins.find({kind, std::string(name)});
+    if (found != catalogue_->plugins.end())
+        return found->second;
+    std::vector<std::string> names;
+    for (const Plugin* plugin : list(kind))
+        names.push_back(plugin->declaration.name);
+    throw Error(fmt::format("no {0} named '{1}'.{2} See 'proxkit list {0}s'.", to_string(kind),
+                            name, detail::suggestion(name, names)));
+}
+
+std::vector<const Plugin*> Registry::find(std::string_view name) const {
+    std::vector<const Plugin*> found;
+    std::vector<std::string> names;
+    for (const auto& [key, plugin] : catalogue_->plugins) {
+        names.push_back(key.second);
+        if (key.second == name)
+            found.push_back(&plugin);
+    }
+    if (found.empty())
+        throw Error(fmt::format("nothing is named '{}'.{} See 'proxkit list'.", name,
+                                detail::suggestion(name, names)));
+    return found;
+}
+
+std::string_view Registry::isa() const {
+    return detail::isa_names[catalogue_->isa];
+}
+
+std::unique_ptr<detail::Component> Registry::make(Kind kind, const Spec& spec, Setup& setup) const {
+    const Plugin& plugin = spec.plugin ? *spec.plugin : find(kind, spec.name);
+    const std::string label = fmt::format("{} '{}'", to_string(kind), spec.name);
+    if (plugin.kind != kind)
+        throw Error(fmt::format("'{}' is no {}", spec.name, to_string(kind)));
+    auto component = detail::guarded(label, [&] {
+        setup.registry_ = this;
+        setup.arguments_ =
+            detail::checked_arguments(completed(kind, plugin.declaration), spec.arguments);
+        return plugin.make(setup);
+    });
+    component->label_ = label;
+    return component;
+}
+
+template <Real T>
+std::unique_ptr<ProxFunction<T>> Registry::function(const Spec& spec, const Shape& shape) const {
+    Setup setup;
+    setup.shape_ = shape;
+    setup.precision_ = precision_of<T>;
+    auto made = as_made<ProxFunction<T>>(make(Kind::function, spec, setup));
+    const std::string label = made->label();
+    detail::guarded(label, [&] {
+        if (made->shape().size() != shape.size())
+            throw Error("it takes shape " + made->shape().text() + ", and is given " +
+                        shape.text());
+        made = detail::with_weight(std::move(made), setup.array("weight"), catalogue_->isa);
+        if (setup.has("center"))
+            made = std::make_unique<detail::Centered<T>>(std::move(made), setup.array("center"),
+                                                         catalogue_->isa);
+    });
+    made->label_ = label;
+    return made;
+}
+
+template <Real T>
+std::unique_ptr<LinearOperator<T>>
+Registry::linear_operator(const Spec& spec, const std::optional<Shape>& domain) const {
+    Setup setup;
+    setup.shape_ = domain;
+    setup.precision_ = precision_of<T>;
+    auto made = as_made<LinearOperator<T>>(make(Kind::linear_operator, spec, setup));
+    if (domain && (made->domain().size() != domain->size() ||
+                   made->domain().is_complex() != domain->is_complex()))
+        throw Error(fmt::format("{} acts on shape {}, and is given {}", made->label(),
+                                made->domain().text(), domain->text()));
+    return made;
+}
+
+Problem Registry::problem(const Spec& spec) const {
+    Setup setup;
+    const auto made = make(Kind::problem, spec, setup);
+    return std::move(static_cast<detail::ComposedProblem&>(*made).problem);
+}
+
+std::unique_ptr<Scheme> Registry::scheme(const Spec& spec, const detail::SchemeStart& start) const {
+    Setup setup;
+    setup.start_ = &start;
+    return as_made<Scheme>(make(Kind::scheme, spec, setup));
+}
+
+template std::unique_ptr<ProxFunction<float>> Registry::function(const Spec&, const Shape&) const;
+template std::unique_ptr<ProxFunction<double>> Registry::function(const Spec&, const Shape&) const;
+template std::unique_ptr<LinearOperator<float>>
+Registry::linear_operator(const Spec&, const std::optional<Shape>&) const;
+template std::unique_ptr<LinearOperator<double>>
+Registry::linear_operator(const Spec&, const std::optional<Shape>&) const;
+
+} // namespace proxkit

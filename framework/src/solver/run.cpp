@@ -1,0 +1,174 @@
+#include "run.hpp"
+
+#include "guard.hpp"
+#include "start.hpp"
+#include "state.hpp"
+
+#include <fmt/format.h>
+
+namespace proxkit {
+namespace {
+
+Options checked(Options options) {
+    detail::check_options(options);
+    return options;
+}
+
+} // namespace
+
+Solver::Run::Run(const Registry& registry, Problem problem, Options options)
+    : options_(checked(std::move(options))), threads_(options_.threads), rule_(options_) {
+    threads_.run([&] {
+        engine_.emplace(registry, problem, options_.precision);
+        const detail::SchemeStart start = detail::choose_start(*engine_, problem, options_);
+        // The plugins have what they need of the inputs, which may be large.
+        problem = {};
+        options_.x0 = options_.y0 = {};
+        scheme_ = registry.scheme(options_.scheme, start);
+        engine_->finish();
+    });
+}
+
+void Solver::Run::take_step(Attention attention) {
+    last_step_ = {};
+    last_u_ = {};
+    if (attention >= Attention::residuals)
+        engine_->witness.emplace();
+    Step step = detail::guarded(scheme_->label(), [&] { return scheme_->step(); });
+    ++record_.iteration;
+    if (attention == Attention::none) {
+        step = {};
+        return engine_->advance();
+    }
+
+    const auto& witness = engine_->witness;
+    if (witness && (!witness->x.handle() || !witness->y.handle()))
+        throw Error(scheme_->label() + ": a step must call a prox of f and a prox of g");
+    const detail::Measures measures(Splitting(*engine_), step, witness ? &*witness : nullptr);
+    last_step_.to = step.to;
+    if (attention == Attention::vectors) {
+        last_step_.from = step.from;
+        last_u_ = witness->u;
+    }
+    step = {};
+    engine_->witness.reset(); // What nobody holds is never stored.
+
+    measures.read_into(record_);
+    record_.sigma = scheme_number("sigma");
+    record_.tau = scheme_number("tau");
+    record_.seconds = seconds();
+}
+
+std::optional<detail::Verdict> Solver::Run::limit_on_next_step() const {
+    if (options_.interrupted && options_.interrupted())
+        return detail::Verdict{Status::interrupted, "the run was interrupted"};
+    if (record_.iteration + 1 >= options_.max_iter)
+        return detail::Verdict{
+            Status::iteration_limit,
+            options_.tol == 0.0
+                ? fmt::format("ran the {} iterations asked for", options_.max_iter)
+                : fmt::format("not converged at the limit of {} iterations; raise --max-iter",
+                              options_.max_iter)};
+    if (seconds() >= options_.time_limit)
+        return detail::Verdict{
+            Status::time_limit,
+            fmt::format("not converged at the limit of {:g} s; raise --time-limit",
+                        options_.time_limit)};
+    return {};
+}
+
+detail::Verdict Solver::Run::iterate(std::vector<Record>& history) {
+    while (true) {
+        const auto limit = limit_on_next_step();
+        const bool in_full =
+            limit || options_.history || rule_.needs_residuals(record_.iteration + 1);
+        if (!in_full && !rule_.needs_change()) {
+            take_step(Attention::none);
+            continue;
+        }
+        take_step(in_full ? Attention::residuals : Attention::change);
+        const auto verdict = rule_.judge(record_);
+        if (verdict && !in_full) {
+            const Splitting splitting(*engine_);
+            const Vector& x = last_step_.to.x;
+            const Sum f = splitting.f_value(x), g = splitting.g_value(splitting.A(x));
+            record_.objective = f.value() + g.value();
+            record_.primal_residual = record_.dual_residual = std::nan("");
+        }
+        if (options_.history)
+            history.push_back(record_);
+        const bool go_on = !(in_full && options_.progress) || options_.progress(record_);
+        if (verdict || limit)
+            return verdict ? *verdict : *limit;
+        if (!go_on)
+            return {Status::interrupted, "the progress callback ended the run"};
+    }
+}
+
+Result Solver::Run::run() {
+    Result result;
+    threads_.run([&] {
+        resumed_ = Clock::now();
+        detail::Verdict verdict = iterate(result.history);
+        earlier_seconds_ = record_.seconds;
+        result.status = verdict.status;
+        result.message = std::move(verdict.message);
+
+        engine_->finish();
+        engine_->program.empty_pool();
+        result.x = engine_->read(last_step_.to.x);
+        result.y = engine_->read(last_step_.to.y);
+    });
+    result.iterations = record_.iteration;
+    result.objective = record_.objective;
+    result.seconds = record_.seconds;
+    result.threads = threads_.count();
+    result.last = record_;
+    return result;
+}
+
+Record Solver::Run::step(std::size_t count) {
+    threads_.run([&] {
+        resumed_ = Clock::now();
+        for (std::size_t i = 1; i <= count; ++i)
+            take_step(i == count ? Attention::vectors : Attention::none);
+        earlier_seconds_ = record_.seconds;
+    });
+    return record_;
+}
+
+Solver::State Solver::Run::save() {
+    State state{{"iteration", Array(std::vector{static_cast<double>(record_.iteration)})}};
+    threads_.run([&] { detail::save_members(*engine_, scheme_->state(), "scheme.", state); });
+    return state;
+}
+
+void Solver::Run::restore(const State& state) {
+    double iteration = 0;
+    threads_.run([&] {
+        detail::restore_members(*engine_, {{"iteration", &iteration}}, "", state);
+        detail::restore_members(*engine_, scheme_->state(), "scheme.", state);
+    });
+    record_ = {.iteration = static_cast<std::size_t>(iteration)};
+    last_step_ = {};
+    last_u_ = {};
+}
+
+Array Solver::Run::read(const Vector& vector) {
+    if (!vector.handle())
+        throw Error("a solver has these vectors only after step()");
+    Array copy;
+    threads_.run([&] { copy = engine_->read(vector); });
+    return copy;
+}
+
+double Solver::Run::seconds() const {
+    return earlier_seconds_ + std::chrono::duration<double>(Clock::now() - resumed_).count();
+}
+
+double Solver::Run::scheme_number(std::string_view name) const {
+    return *std::get<double*>(
+        std::ranges::find(scheme_->state(), name, &detail::Remembered::name)->member);
+}
+
+} // namespace proxkit

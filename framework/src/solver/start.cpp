@@ -1,0 +1,70 @@
+#include "start.hpp"
+
+#include "fit.hpp"
+#include "registry/arguments.hpp"
+
+#include <fmt/format.h>
+
+#include <cmath>
+
+namespace proxkit::detail {
+namespace {
+
+/// The paper's τσ = 0.124, at ‖A‖² = 8.
+constexpr double step_product = 0.992;
+
+void require_option(bool holds, std::string_view option, double value, std::string_view rule) {
+    if (!holds)
+        throw Error(fmt::format("{} is {:g}, and must be {}", option, value, rule));
+}
+
+Vector loaded(Engine& engine, Side side, const Array& given, const std::string& name) {
+    check_entries(Parameter::array(name, ""), given);
+    return engine.load(side, given.empty() ? given : fit_point(given, engine.shape(side), name));
+}
+
+Iterate first_iterate(Engine& engine, const Problem& problem, const Options& options) {
+    const Splitting splitting(engine);
+    const Array& x0 = options.x0.empty() ? problem.x0 : options.x0;
+    Iterate w{loaded(engine, Side::primal, x0, "--x0"),
+              loaded(engine, Side::dual, options.y0, "--y0")};
+    if (x0.empty() && splitting.f_traits().indicator)
+        w.x = splitting.prox_f(1, w.x);
+    return w;
+}
+
+} // namespace
+
+void check_options(const Options& options) {
+    for (const auto& [name, step] :
+         {std::pair("--sigma", options.sigma), std::pair("--tau", options.tau)})
+        if (step)
+            require_option(*step > 0 && std::isfinite(*step), name, *step, "a number > 0");
+    if (options.tol)
+        require_option(*options.tol >= 0 && std::isfinite(*options.tol), "--tol", *options.tol,
+                       "a number ≥ 0");
+    require_option(options.max_iter > 0, "--max-iter", 0, "at least 1");
+    require_option(options.time_limit > 0, "--time-limit", options.time_limit, "a number > 0");
+    require_option(options.threads <= 1024, "--threads", static_cast<double>(options.threads),
+                   "at most 1024");
+}
+
+SchemeStart choose_start(Engine& engine, const Problem& problem, const Options& options) {
+    const Splitting splitting(engine);
+    const double norm = splitting.norm() > 0 ? splitting.norm() : 1;
+    const double product = step_product / (norm * norm);
+    const double sigma = options.sigma.value_or(
+        options.tau ? product / *options.tau : problem.sigma.value_or(std::sqrt(product)));
+    const double tau = options.tau.value_or(product / sigma);
+
+    const double condition = tau * sigma * splitting.norm() * splitting.norm();
+    if (condition >= 1 && !options.unsafe_steps)
+        throw Error(
+            fmt::format("--tau {:g} and --sigma {:g} give τσ‖A‖² = {:.4g}; convergence needs "
+                        "less than 1. Lower one, omit both, or insist with --unsafe-steps.",
+                        tau, sigma, condition));
+    return {splitting, first_iterate(engine, problem, options), sigma, tau,
+            options.sigma || options.tau};
+}
+
+} // namespace proxkit::detail

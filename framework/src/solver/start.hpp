@@ -1,0 +1,16 @@
+#pragma once
+
+#include "engine/engine.hpp"
+
+#include <proxkit/scheme.hpp>
+#include <proxkit/solver.hpp>
+
+namespace proxkit::detail {
+
+/// Throws at the first option that breaks its rule.
+void check_options(const Options& options);
+
+/// The first iterate and the steps.
+SchemeStart choose_start(Engine& engine, const Problem& problem, const Options& options);
+
+} // namespace proxkit::detail

@@ -1,0 +1,55 @@
+#include "threads.hpp"
+
+#include <proxkit/parallel.hpp>
+
+#include <oneapi/tbb/global_control.h>
+#include <oneapi/tbb/info.h>
+#include <oneapi/tbb/parallel_for.h>
+#include <oneapi/tbb/task_arena.h>
+
+#include <optional>
+
+namespace proxkit {
+
+std::size_t thread_count() {
+    return static_cast<std::size_t>(tbb::this_task_arena::max_concurrency());
+}
+
+namespace detail {
+
+void run_tasks(std::size_t count, void (*task)(const void*, std::size_t), const void* context) {
+    const std::size_t runs = count < 2 ? count : std::min(count, thread_count());
+    const auto take = [&](std::size_t run) {
+        for (std::size_t i = count * run / runs; i < count * (run + 1) / runs; ++i)
+            task(context, i);
+    };
+    if (runs == 1)
+        take(0);
+    else
+        tbb::parallel_for(std::size_t{0}, runs, take, tbb::static_partitioner());
+}
+
+struct Threads::Arena {
+    explicit Arena(int count) : arena(count) {
+        if (count > tbb::info::default_concurrency())
+            more_than_cores.emplace(tbb::global_control::max_allowed_parallelism, count);
+    }
+    std::optional<tbb::global_control> more_than_cores;
+    tbb::task_arena arena;
+};
+
+Threads::Threads(std::size_t count)
+    : arena_(std::make_unique<Arena>(static_cast<int>(count > 0 ? count : thread_count()))) {}
+
+Threads::~Threads() = default;
+
+std::size_t Threads::count() const {
+    return static_cast<std::size_t>(arena_->arena.max_concurrency());
+}
+
+void Threads::enter(const std::function<void()>& work) {
+    arena_->arena.execute(work);
+}
+
+} // namespace detail
+} // namespace proxkit
