@@ -1,0 +1,93 @@
+#include <proxkit/detail/text.hpp>
+#include <proxkit/elementwise.hpp>
+
+namespace proxkit {
+namespace {
+
+template <Real T>
+class Box final : public ProxFunction<T> {
+public:
+    static Declaration declaration() {
+        constexpr double infinity = std::numeric_limits<double>::infinity();
+        return {.name = "box",
+                .summary = "The constraint lower ≤ u ≤ upper",
+                .parameters = {Parameter::array("lower", "The least value of each entry.")
+                                   .at_least(-infinity)
+                                   .by_default(-infinity),
+                               Parameter::array("upper", "The greatest value of each entry.")
+                                   .at_most(infinity)
+                                   .by_default(infinity)},
+                .example = "box(lower=0, upper=1)"};
+    }
+
+    explicit Box(const Setup& setup)
+        : ProxFunction<T>(setup.shape(),
+                          {.indicator = true, .separable = true, .has_conjugate_value = true}),
+          lower_(setup.field<T>("lower")), upper_(setup.field<T>("upper")) {
+        if (setup.shape().is_complex())
+            throw Error("it takes real values only, and its argument is " + setup.shape().text());
+        for (std::size_t i = 0; i < std::max(lower_.values().size(), upper_.values().size()); ++i)
+            if (lower_[i] > upper_[i])
+                throw Error("lower is " + detail::text(lower_[i]) +
+                            ", and must not exceed upper, " + detail::text(upper_[i]));
+    }
+
+private:
+    double do_value(Tile<const T> u) const override {
+        return sum(u, [](T value, T lower, T upper) {
+            const T slack = rounding_slack<T> * std::abs(value);
+            return zero_if(value + slack >= lower && value - slack <= upper);
+        });
+    }
+
+    /// The support function, max ⟨y, u⟩ over the box.
+    double do_conjugate_value(Tile<const T> y) const override {
+        return sum(y, [](T value, T lower, T upper) {
+            return value == 0 ? T(0) : value * (value > 0 ? upper : lower);
+        });
+    }
+
+    void do_prox(double /*step*/, Tile<const T> v, Tile<T> out) const override {
+        map(v, out,
+            [](T value, T lower, T upper) { return std::min(std::max(value, lower), upper); });
+    }
+
+    void do_prox_conjugate(double step, Tile<const T> v, Tile<T> out) const override {
+        map(v, out, [t = T(step)](T value, T lower, T upper) {
+            return value - std::min(std::max(value, t * lower), t * upper);
+        });
+    }
+
+    template <class Term>
+    double sum(Tile<const T> u, const Term term) const {
+        double total = 0;
+        for (std::size_t p = 0; p < u.planes; ++p)
+            for (std::size_t i = 0; i < u.width; ++i)
+                total += term(u.plane(p)[i], lower_[u.offset(p) + i], upper_[u.offset(p) + i]);
+        return total;
+    }
+
+    template <class Rule>
+    void map(Tile<const T> v, Tile<T> out, const Rule rule) const {
+        for (std::size_t p = 0; p < v.planes; ++p) {
+            const T* in = v.plane(p).data();
+            T* result = out.plane(p).data();
+            if (lower_.is_uniform() && upper_.is_uniform()) {
+                const T lower = lower_[0], upper = upper_[0];
+#pragma omp simd
+                for (std::size_t i = 0; i < v.width; ++i)
+                    result[i] = rule(in[i], lower, upper);
+            } else {
+                for (std::size_t i = 0; i < v.width; ++i)
+                    result[i] = rule(in[i], lower_[v.offset(p) + i], upper_[v.offset(p) + i]);
+            }
+        }
+    }
+
+    Field<T> lower_, upper_;
+};
+
+PROXKIT_PLUGIN(Box);
+
+} // namespace
+} // namespace proxkit

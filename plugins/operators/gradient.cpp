@@ -1,0 +1,129 @@
+#include <proxkit/plugin.hpp>
+
+#include <cmath>
+
+namespace proxkit {
+namespace {
+
+/// Forward differences, (Dx)ᵢ = xᵢ₊₁ − xᵢ, along each axis, stacked from the last axis to the
+/// first: an image's horizontal differences come before its vertical ones. At the far edge the
+/// difference wraps round (periodic) or is 0 (Neumann). ‖D‖² ≤ 4 for each axis.
+template <Real T>
+class Gradient final : public LocalOperator<T> {
+public:
+    static Declaration declaration() {
+        return {
+            "gradient",
+            "Forward differences along each of 1 to 3 axes, the last axis first",
+            {Parameter::choice("boundary", {"periodic", "neumann"},
+                               "At the far edge, wrap round or give 0."),
+             Parameter::flag("channels", "The last axis holds channels, and is not differenced.")}};
+    }
+
+    explicit Gradient(const Setup& setup)
+        : Gradient(setup.shape(), axes_of(setup), setup.choice("boundary") == "periodic") {}
+
+private:
+    /// Neighbours along an axis are `stride` reals apart, and it wraps round after `period`.
+    struct Axis {
+        std::size_t stride, period;
+    };
+
+    Gradient(const Shape& shape, std::vector<Axis> axes, bool periodic)
+        : LocalOperator<T>(shape, stacked(shape, axes.size()),
+                           {.norm_bound = 2 * std::sqrt(static_cast<double>(axes.size())),
+                            .slab = axes.back().stride}),
+          axes_(std::move(axes)), periodic_(periodic) {}
+
+    static std::vector<Axis> axes_of(const Setup& setup) {
+        const Shape& shape = setup.shape();
+        const std::size_t rank = shape.rank() - (setup.flag("channels") ? 1 : 0);
+        if (rank < 1 || rank > 3 || shape.size() == 0)
+            throw Error("its argument has shape " + shape.text() +
+                        ", and must have 1 to 3 axes beside any channels");
+        std::vector<Axis> axes(rank);
+        for (std::size_t axis = 0, period = shape.size(); axis < rank; period /= shape[axis++])
+            axes[rank - 1 - axis] = {period / shape[axis], period};
+        return axes;
+    }
+
+    static Shape stacked(const Shape& shape, std::size_t count) {
+        std::vector<std::size_t> extents = shape.extents();
+        extents.insert(extents.begin(), count);
+        return Shape(std::move(extents), shape.is_complex());
+    }
+
+    /// Consecutive sites along one axis: a whole period or, on the first axis, a tile's part of
+    /// it. `before` and `after` hold one stride of values from each side, cyclically.
+    struct Run {
+        std::size_t start, size, stride;
+        const T *before, *here, *after;
+        bool at_near_edge, at_far_edge;
+    };
+
+    template <class Visit>
+    void over_runs(const Window<T>& window, std::size_t plane, std::size_t axis,
+                   const Visit& visit) const {
+        const Tile<const T>& tile = window.here;
+        const T* values = tile.plane(plane).data();
+        const auto [stride, period] = axes_[axis];
+        if (axis + 1 == axes_.size())
+            return visit(Run{0, tile.width, stride, window.before.plane(plane).data(), values,
+                             window.after.plane(plane).data(), tile.first == 0,
+                             tile.first + tile.width == tile.sites});
+        for (std::size_t start = 0; start < tile.width; start += period) {
+            const T* here = values + start;
+            visit(Run{start, period, stride, here + period - stride, here, here, true, true});
+        }
+    }
+
+    /// out = a − b, or out += a − b.
+    template <bool add = false>
+    static void subtract(const T* a, const T* b, T* out, std::size_t count) {
+#pragma omp simd
+        for (std::size_t i = 0; i < count; ++i)
+            out[i] = add ? out[i] + (a[i] - b[i]) : a[i] - b[i];
+    }
+
+    void do_apply_tile(const Window<T>& x, Tile<T> out) const override {
+        for (std::size_t axis = 0; axis < axes_.size(); ++axis)
+            over_runs(x, 0, axis, [&](const Run& run) {
+                T* result = out.plane(axis).data() + run.start;
+                const std::size_t last = run.size - run.stride;
+                subtract(run.here + run.stride, run.here, result, last);
+                if (periodic_ || !run.at_far_edge)
+                    subtract(run.after, run.here + last, result + last, run.stride);
+                else
+                    std::fill_n(result + last, run.stride, T(0));
+            });
+    }
+
+    void do_adjoint_tile(const Window<T>& y, Tile<T> out) const override {
+        over_runs(y, 0, 0, [&](const Run& run) { adjoint_of<false>(run, out.data + run.start); });
+        for (std::size_t axis = 1; axis < axes_.size(); ++axis)
+            over_runs(y, axis, axis,
+                      [&](const Run& run) { adjoint_of<true>(run, out.data + run.start); });
+    }
+
+    /// (Dᵀy)ᵢ = yᵢ₋₁ − yᵢ. Neumann's leaves out the far edge's y, so that is taken back.
+    template <bool add>
+    void adjoint_of(const Run& run, T* result) const {
+        const std::size_t last = run.size - run.stride;
+        subtract<add>(run.before, run.here, result, run.stride);
+        subtract<add>(run.here, run.here + run.stride, result + run.stride, last);
+        if (periodic_)
+            return;
+        for (std::size_t i = 0; run.at_near_edge && i < run.stride; ++i)
+            result[i] -= run.before[i];
+        for (std::size_t i = last; run.at_far_edge && i < run.size; ++i)
+            result[i] += run.here[i];
+    }
+
+    std::vector<Axis> axes_;
+    bool periodic_;
+};
+
+PROXKIT_PLUGIN(Gradient);
+
+} // namespace
+} // namespace proxkit

@@ -1,0 +1,26 @@
+#include <proxkit/plugin.hpp>
+
+namespace proxkit {
+namespace {
+
+template <Real T>
+class Identity final : public LocalOperator<T> {
+public:
+    static Declaration declaration() { return {"identity", "x ↦ x"}; }
+
+    explicit Identity(const Setup& setup)
+        : LocalOperator<T>(setup.shape(), setup.shape(),
+                           {.norm_bound = 1, .orthonormal_rows = true}) {}
+
+private:
+    void do_apply_tile(const Window<T>& x, Tile<T> out) const override {
+        std::ranges::copy(x.here.plane(), out.data);
+    }
+
+    void do_adjoint_tile(const Window<T>& y, Tile<T> out) const override { do_apply_tile(y, out); }
+};
+
+PROXKIT_PLUGIN(Identity);
+
+} // namespace
+} // namespace proxkit
