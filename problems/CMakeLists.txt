@@ -1,0 +1,11 @@
+# What runners and problems share: patterns, phantoms and measures of quality.
+file(GLOB support CONFIGURE_DEPENDS support/*.cpp)
+add_library(proxkit_imaging STATIC ${support})
+target_include_directories(proxkit_imaging PUBLIC .)
+target_link_libraries(proxkit_imaging PUBLIC proxkit)
+proxkit_optimise_lightly(proxkit_imaging)
+
+# A new file in this folder is a new problem.
+file(GLOB problems CONFIGURE_DEPENDS *.cpp)
+proxkit_add_built_in(problems SOURCES ${problems} PORTABLE LINK proxkit_imaging
+    OPTIONS $<$<CONFIG:Release>:-O1>)

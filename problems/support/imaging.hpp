@@ -1,0 +1,46 @@
+#pragma once
+
+#include <proxkit/io.hpp>
+#include <proxkit/registry.hpp>
+
+/// The mathematics around a solve, which the runners share.
+namespace proxkit::imaging {
+
+using io::Measurements;
+
+struct Sampling {
+    double ratio = 0.4;
+    std::uint64_t seed = 0;
+    double noise = 0; ///< The standard deviation of Gaussian noise on each reading.
+};
+
+/// Randomised partial Walsh-Hadamard measurements of a (height, width) or (height, width,
+/// channels) image. The mean of every block is among them. One seed gives one pattern everywhere.
+Measurements measure(const Registry& registry, const Array& image, const Sampling& sampling);
+
+/// The operator B of these measurements, and the shape that it acts on.
+Spec pattern_of(const Measurements& measurements);
+Shape image_shape(const Measurements& measurements);
+
+/// Bᵀb
+Array back_project(const Registry& registry, const Measurements& measurements);
+
+/// The arguments of the problem tv-cs.
+Arguments arguments_of(const Measurements& measurements);
+
+/// Where each diagonal block of H starts. That row is the only one to see the block's mean.
+std::vector<std::size_t> block_starts(std::size_t pixels);
+
+/// A head phantom of overlapping ellipses, in [0, 1].
+Array phantom(std::size_t size);
+
+/// The luma of a colour image, by ITU-R BT.601. A gray image comes back as it is.
+Array to_gray(const Array& image);
+
+/// Gray images of one shape in a row, clipped to [0, 1], with white between them.
+Array side_by_side(const std::vector<Array>& images);
+
+/// The paper's 20·log₁₀(‖x* − mean(x*)‖ / ‖x − x*‖).
+double snr_db(const Array& x, const Array& truth);
+
+} // namespace proxkit::imaging

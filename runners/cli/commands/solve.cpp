@@ -1,0 +1,90 @@
+#include "command.hpp"
+#include "outcome.hpp"
+#include "outputs.hpp"
+#include "problem_options.hpp"
+#include "progress_bar.hpp"
+#include "solver_options.hpp"
+#include "support/imaging.hpp"
+
+#include <fmt/format.h>
+
+namespace proxkit::cli {
+namespace {
+
+Usage with_common_options(Usage usage) {
+    usage.groups.push_back(Outputs::options());
+    usage.groups.push_back(solver_options());
+    return usage;
+}
+
+[[noreturn]] void explain_solve(Invocation& invocation) {
+    Usage usage{"solve PROBLEM INPUT -o OUT [OPTIONS]", "Solves one of these problems:\n", 0, 99};
+    for (const Plugin* plugin : invocation.registry().list(Kind::problem))
+        usage.description +=
+            fmt::format("\n  {:<19}{}", plugin->declaration.name, plugin->declaration.summary);
+    usage.description += "\n\n'proxkit solve PROBLEM --help' adds that problem's options.";
+    usage.examples = {
+        "proxkit solve tv-cs m.npz --truth photo.png -o out.png",
+        "proxkit solve tv-cs m.npz --scheme icp-yyx --stop paper --tol 1e-3 -o out.npy"};
+    const Given given(with_common_options(usage), invocation.words);
+    throw Error("name the problem first: proxkit " + usage.synopsis);
+}
+
+/// The truth in the result's shape. A colour picture is the truth of its gray version too.
+Array fitted_truth(const Array& truth, const Shape& shape, const std::string& file) {
+    const Shape& given = truth.shape();
+    if (shape.rank() == 2 && given == Shape{shape[0], shape[1], 3})
+        return imaging::to_gray(truth);
+    if (given != shape && (given.size() != shape.size() || shape.rank() > 1))
+        throw Error(fmt::format("--truth {} has shape {}, and the solution will have {}", file,
+                                given.text(), shape.text()));
+    return truth;
+}
+
+int solve_command(Invocation& invocation) {
+    auto& words = invocation.words;
+    if (words.empty() || words.front().starts_with('-'))
+        explain_solve(invocation);
+    const Registry& registry = invocation.registry();
+    const Declaration& declaration = registry.find(Kind::problem, words.front()).declaration;
+    const Given given(with_common_options(problem_usage(declaration)),
+                      {words.begin() + 1, words.end()});
+
+    const Outputs outputs(given);
+    ValueReader reader(registry);
+    Options options = read_solver_options(given, reader);
+    Problem problem = registry.problem(read_problem(declaration, given, reader));
+    Array truth = given.has("truth") ? reader.array(given.text("truth")) : Array();
+    outputs.check_paths(reader.files);
+
+    Result result;
+    {
+        ProgressBar bar;
+        options.history = outputs.wants_history();
+        options.progress = [&bar](const Record& record) {
+            bar.show(record.progress, progress_text(record));
+            return true;
+        };
+        Solver solver(registry, std::move(problem), options);
+        outputs.check_shape(solver.shape());
+        if (!truth.empty())
+            truth = fitted_truth(truth, solver.shape(), given.text("truth"));
+        result = solver.run();
+    }
+    outputs.write(result);
+
+    std::optional<double> snr_db;
+    if (!truth.empty())
+        snr_db = imaging::snr_db(result.x, truth);
+    const int code = exit_code(result, options);
+    if (code != 0)
+        warn(result.message);
+    fmt::print("{}\n", given.has("json") ? to_json(json_fields(result, options, registry, snr_db))
+                                         : summary_line(result, snr_db));
+    return code;
+}
+
+PROXKIT_COMMAND(30, "solve", "Solve a problem, such as tv-cs.", solve_command);
+
+} // namespace
+} // namespace proxkit::cli

@@ -1,0 +1,23 @@
+#pragma once
+
+#include "json.hpp"
+
+#include <proxkit/solver.hpp>
+
+/// How a solve is reported.
+namespace proxkit::cli {
+
+int exit_code(const Result& result, const Options& options);
+
+/// "converged after 120 iterations in 0.05 s: objective 3059.18, SNR 21.84 dB"
+std::string summary_line(const Result& result, std::optional<double> snr_db);
+
+JsonFields json_fields(const Result& result, const Options& options, const Registry& registry,
+                       std::optional<double> snr_db);
+
+std::string history_csv(const std::vector<Record>& history);
+
+/// For the progress bar.
+std::string progress_text(const Record& record);
+
+} // namespace proxkit::cli

@@ -1,0 +1,115 @@
+#include "problem_options.hpp"
+
+#include "command.hpp"
+#include "support/imaging.hpp"
+
+#include <fmt/format.h>
+
+#include <cctype>
+
+namespace proxkit::cli {
+namespace {
+
+using Input = Declaration::Input;
+
+/// How many of the first parameters the operand gives.
+std::size_t given_by_operand(const Declaration& declaration) {
+    constexpr std::size_t in_measurement_file = 5; // b, rows, perm, shape and version
+    if (declaration.input == Input::measurements)
+        return in_measurement_file;
+    return std::min<std::size_t>(declaration.input == Input::dataset ? 2 : 1,
+                                 declaration.parameters.size());
+}
+
+std::string upper_case(std::string text) {
+    for (char& letter : text)
+        letter = static_cast<char>(std::toupper(static_cast<unsigned char>(letter)));
+    return text;
+}
+
+Option option_of(const Parameter& parameter) {
+    constexpr std::array value_names{"X", "N", "", "NAME", "ARRAY", "FILE", "SPEC", "SPEC", "SPEC"};
+    return {parameter.name, value_names.at(static_cast<std::size_t>(parameter.type)),
+            help_of(parameter)};
+}
+
+Arguments operand_arguments(const Declaration& declaration, const Given& given,
+                            ValueReader& reader) {
+    const std::string& file = given.operands.front();
+    const auto& parameters = declaration.parameters;
+    if (declaration.input == Input::measurements) {
+        reader.files.push_back(file);
+        return imaging::arguments_of(io::read_measurements(file));
+    }
+    if (declaration.input == Input::first_parameter || given.operands.size() == 2) {
+        Arguments arguments;
+        for (std::size_t i = 0; i < given.operands.size(); ++i)
+            arguments.emplace(parameters.at(i).name,
+                              reader.value(parameters[i], given.operands[i]));
+        return arguments;
+    }
+    reader.files.push_back(file);
+    io::Dataset data = io::read_dataset(file, given.text_or("response", ""), warn);
+    return {{parameters.at(0).name,
+             std::visit([](auto& samples) { return Value(std::move(samples)); }, data.features)},
+            {parameters.at(1).name, data.response}};
+}
+
+} // namespace
+
+std::string help_of(const Parameter& parameter) {
+    if (parameter.type == Parameter::Type::flag)
+        return parameter.help;
+    std::string rule = parameter.rule();
+    rule.replace(0, 1, upper_case(rule.substr(0, 1)));
+    const std::string fallback = parameter.fallback
+                                     ? "; by default " + parameter.fallback->describe()
+                                 : parameter.required ? "; required"
+                                                      : "";
+    return fmt::format("{} {}{}.", parameter.help, rule, fallback);
+}
+
+Usage problem_usage(const Declaration& declaration) {
+    const auto& parameters = declaration.parameters;
+    const std::size_t skipped = given_by_operand(declaration);
+    Usage usage{"solve " + declaration.name, declaration.summary + "."};
+    OptionGroup group{"The problem", {}};
+    if (!declaration.details.empty())
+        usage.description += "\n\n" + declaration.details;
+    if (!declaration.example.empty())
+        usage.examples.push_back(declaration.example);
+
+    usage.least_operands = usage.most_operands = std::min<std::size_t>(skipped, 1);
+    if (declaration.input == Input::measurements) {
+        usage.synopsis += " MEASUREMENTS.npz";
+    } else if (declaration.input == Input::dataset) {
+        usage.synopsis += fmt::format(" (TABLE | {} {})", upper_case(parameters.at(0).name),
+                                      upper_case(parameters.at(1).name));
+        usage.most_operands = 2;
+        group.options.push_back({"response", "COLUMN",
+                                 "The table's column of responses, by name or by number from 1. A "
+                                 "LIBSVM file needs none."});
+    } else if (skipped > 0) {
+        usage.synopsis += " " + upper_case(parameters[0].name);
+        usage.description += "\n\n" + upper_case(parameters[0].name) + ": " + parameters[0].help;
+    }
+    usage.synopsis += " -o OUT [OPTIONS]";
+    for (const Parameter& parameter : std::span(parameters).subspan(skipped))
+        group.options.push_back(option_of(parameter));
+    usage.groups.push_back(std::move(group));
+    return usage;
+}
+
+Spec read_problem(const Declaration& declaration, const Given& given, ValueReader& reader) {
+    Spec spec(declaration.name);
+    if (!given.operands.empty())
+        spec.arguments = operand_arguments(declaration, given, reader);
+    for (const Parameter& parameter :
+         std::span(declaration.parameters).subspan(given_by_operand(declaration)))
+        if (given.has(parameter.name))
+            spec.arguments.emplace(parameter.name,
+                                   reader.value(parameter, given.text(parameter.name)));
+    return spec;
+}
+
+} // namespace proxkit::cli

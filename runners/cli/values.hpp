@@ -1,0 +1,23 @@
+#pragma once
+
+#include <proxkit/registry.hpp>
+
+namespace proxkit::cli {
+
+/// Turns what users type into arguments, and remembers the files that it reads on the way.
+class ValueReader {
+public:
+    explicit ValueReader(const Registry& registry) : registry_(registry) {}
+
+    /// An array is a number, a list such as 1,2,3 or 64x64, or a file.
+    [[nodiscard]] Value value(const Parameter& parameter, const std::string& text);
+    [[nodiscard]] Array array(const std::string& text);
+    [[nodiscard]] Spec spec(Kind kind, const std::string& text);
+
+    std::vector<std::string> files; ///< No output may replace one of these.
+
+private:
+    const Registry& registry_;
+};
+
+} // namespace proxkit::cli
