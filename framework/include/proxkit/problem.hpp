@@ -2,6 +2,7 @@
 
 #include <proxkit/spec.hpp>
 
+#include <functional>
 #include <optional>
 
 namespace proxkit {
@@ -23,6 +24,10 @@ struct Problem {
     Array x0{};
     /// The dual step that suits this data, for schemes whose steps are fixed.
     std::optional<double> sigma{};
+    /// Set if the problem falls apart along the last axis of a real `shape`: channel(k) is then the
+    /// problem of x[…, k], and any thread may call it. solve() takes a few channels at a time, each
+    /// to its own stop, and a Solver takes the whole. Whoever changes f or a term must clear this.
+    std::function<Problem(std::size_t)> channel{};
 };
 
 } // namespace proxkit

@@ -35,6 +35,10 @@ struct Record {
     double progress = 0; ///< An estimate, from 0 to 1, of the share of the run that is done.
 };
 
+/// A run at one moment, with a format version and a description of its problem. Any container that
+/// keeps the names, shapes and bits of the arrays can store it, as io::write_arrays does.
+using Checkpoint = std::map<std::string, Array>;
+
 struct Options {
     Spec scheme = "icp-yyx";
     /// With one of them given, the other makes τσ‖A‖² just less than 1.
@@ -59,6 +63,18 @@ struct Options {
     std::function<bool(const Record&)> progress{};
     /// Asked before every step. Returning true makes that step the last.
     std::function<bool()> interrupted{};
+
+    // The rest is for solve() alone.
+
+    /// Gets the shape of x before the first step. It may throw, to refuse the run.
+    std::function<void(const Shape&)> starting{};
+    /// Gets a checkpoint every `checkpoint_every` seconds, and at any stop but divergence.
+    std::function<void(const Checkpoint&)> checkpoint{};
+    double checkpoint_every = 60;
+    /// Goes on from here, bit for bit. It must be of the same problem, scheme, steps, start and
+    /// precision. max_iter counts from the very start, and time_limit from now.
+    Checkpoint resume{};
+    bool keep_y = true; ///< False leaves the result's y empty, which saves its memory.
 };
 
 struct Result {
@@ -108,6 +124,8 @@ private:
     std::unique_ptr<Run> run_;
 };
 
+/// With independent channels, the status is the worst among them, the objective is their sum, and
+/// the iterations and residuals are the largest.
 PROXKIT_API Result solve(const Registry& registry, Problem problem, Options options = {});
 
 } // namespace proxkit
