@@ -1,0 +1,120 @@
+#pragma once
+
+#include <proxkit/scheme.hpp>
+#include <proxkit/steps.hpp>
+
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
+namespace proxkit::schemes {
+
+/// The squared distances that x and y lie apart in two iterates.
+struct Move {
+    Move(const Iterate& from, const Iterate& to)
+        : x(squared_distance(to.x, from.x)), y(squared_distance(to.y, from.y)) {}
+    Sum x, y;
+};
+
+/// A primal step τ and a dual step σᵢ for each term, with τ·Σσᵢ‖Aᵢ‖² just below 1.
+///
+/// The error bounds of a primal-dual method grow with ‖x − x*‖²/τ + Σ‖yᵢ − yᵢ*‖²/σᵢ, which is least
+/// for σᵢ‖Aᵢ‖ = ‖yᵢ − yᵢ*‖ / ‖x − x*‖. The distances last travelled stand in for those still to go.
+class Balance {
+public:
+    /// No update changes a step by more than this factor.
+    static constexpr double max_change = 100;
+
+    Balance(const Splitting& splitting, std::vector<double> first)
+        : sigmas(std::move(first)), splitting_(splitting), first_(sigmas), wanted_(sigmas) {
+        for (std::size_t i = 0; i < sigmas.size(); ++i)
+            norms_.push_back(splitting.norm(i) > 0 ? splitting.norm(i) : 1);
+    }
+
+    [[nodiscard]] double tau() const { return step_product / load(sigmas); }
+
+    /// The one σ that would go with tau().
+    [[nodiscard]] double mean_sigma() const {
+        double squared_norms = 0;
+        for (const double norm : norms_)
+            squared_norms += norm * norm;
+        return load(sigmas) / squared_norms;
+    }
+
+    void scale(double factor) {
+        for (double& sigma : sigmas)
+            sigma *= factor;
+    }
+
+    /// Whether y travelled so much farther than x that one update cannot make up for it.
+    [[nodiscard]] bool is_overwhelmed(const Move& travel) const {
+        for (std::size_t i = 0; i < sigmas.size(); ++i)
+            if (imbalance(travel, i) > max_change)
+                return true;
+        return false;
+    }
+
+    /// Goes a share `trust` of the way, on a log scale, to `lead` times the balanced σᵢ.
+    void update(const Move& travel, double lead, double trust) {
+        for (std::size_t i = 0; i < sigmas.size(); ++i)
+            wanted_[i] = sigmas[i] * within(lead * imbalance(travel, i), max_change);
+        respect_strong_convexity();
+        keep_every_term_alive();
+
+        // Convergence rests on this: the logarithms of all changes have a finite sum.
+        const double allowance = std::min(1.0, std::pow(free_updates / ++updates, 2));
+        for (std::size_t i = 0; i < sigmas.size(); ++i) {
+            const double wanted = first_[i] * within(wanted_[i] / first_[i], max_drift);
+            sigmas[i] *= std::pow(within(wanted / sigmas[i], max_change), trust * allowance);
+        }
+    }
+
+    std::vector<double> sigmas;
+    double updates = 0;
+
+private:
+    static constexpr double free_updates = 32;
+    static constexpr double max_drift = 1e12; // From the first steps; keeps f32 from overflowing.
+    static constexpr double least_share = 1e-3;
+
+    static double within(double ratio, double factor) {
+        return std::clamp(ratio, 1 / factor, factor);
+    }
+
+    /// Σσᵢ‖Aᵢ‖²
+    [[nodiscard]] double load(const std::vector<double>& steps) const {
+        double sum = 0;
+        for (std::size_t i = 0; i < steps.size(); ++i)
+            sum += steps[i] * norms_[i] * norms_[i];
+        return sum;
+    }
+
+    /// The balanced σᵢ over the present one; 1 if nothing moved.
+    [[nodiscard]] double imbalance(const Move& travel, std::size_t i) const {
+        const double ratio = std::sqrt(travel.y.of_term(i) / travel.x.value());
+        return std::isnan(ratio) ? 1 : ratio / (sigmas[i] * norms_[i]);
+    }
+
+    /// The prox of a μ-strongly convex function contracts by 1/(1 + μ·step). Beyond 2/μ, a longer
+    /// step gains little and only shortens the other.
+    void respect_strong_convexity() {
+        for (std::size_t i = 0; i < wanted_.size(); ++i)
+            if (const double mu = splitting_.g_traits(i).conjugate_strong_convexity; mu > 0)
+                wanted_[i] = std::min(wanted_[i], 2 / mu);
+        const double excess = splitting_.f_traits().strong_convexity / (2 * load(wanted_));
+        for (double& sigma : wanted_)
+            sigma *= std::max(1.0, excess);
+    }
+
+    /// A multiplier that rests, as that of a slack constraint does, may be needed again.
+    void keep_every_term_alive() {
+        const double least = least_share * load(wanted_);
+        for (std::size_t i = 0; i < wanted_.size(); ++i)
+            wanted_[i] = std::max(wanted_[i], least / (norms_[i] * norms_[i]));
+    }
+
+    Splitting splitting_;
+    std::vector<double> norms_, first_, wanted_;
+};
+
+} // namespace proxkit::schemes

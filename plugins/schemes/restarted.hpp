@@ -1,0 +1,109 @@
+#pragma once
+
+#include "balance.hpp"
+
+namespace proxkit::schemes {
+
+/// What `auto` and `halpern` share: the map T of CP-xx̄y, applied in epochs. An epoch starts from
+/// its anchor and keeps its steps; the next one gets them balanced anew, unless the user fixed
+/// them.
+class Restarted : public Scheme {
+protected:
+    explicit Restarted(const Setup& setup)
+        : Scheme(setup), anchor{x, y},
+          balance(*this,
+                  steps_given() ? std::vector<double>(terms(), sigma) : natural_sigmas(*this, x)) {
+        remember("anchor-x", anchor.x);
+        remember("anchor-y", anchor.y);
+        remember("age", age);
+        remember("count", count);
+        remember("first-stride", first_stride);
+        remember("sigmas", balance.sigmas);
+        remember("updates", balance.updates);
+        if (steps_given())
+            return;
+        adopt_balance();
+        if (squared_norm(y).value() > 0)
+            suit_warm_start();
+    }
+
+    /// From w = (x, y) to Tw.
+    Step advance() {
+        ++age;
+        ++count;
+        return {{x, y}, map({x, y})};
+    }
+
+    /// w ← (k·(2Tw − w) + anchor) / (k + 1), at step k of the epoch.
+    void reflect_towards_anchor(const Step& step) {
+        const double pull = 1 / (age + 1);
+        x = (1 - pull) * reflect(step.to.x, step.from.x) + pull * anchor.x;
+        y = (1 - pull) * reflect(step.to.y, step.from.y) + pull * anchor.y;
+    }
+
+    /// Epochs grow geometrically, so that each sees a slower part of the error than the last.
+    [[nodiscard]] bool epoch_is_full() const { return age >= std::max(5.0, 0.3 * count); }
+
+    /// Starts an epoch at `start`. See Balance::update for the rest.
+    void restart(const Iterate& start, const Move& travel, double lead, double trust) {
+        anchor = start;
+        x = start.x;
+        y = start.y;
+        age = 0;
+        if (steps_given())
+            return;
+        balance.update(travel, lead, trust);
+        adopt_balance();
+    }
+
+    /// √(‖Δx‖²/τ + Σ‖Δyᵢ‖²/σᵢ)
+    [[nodiscard]] double length(const Move& move) const {
+        double sum = move.x.value() / tau;
+        for (std::size_t i = 0; i < terms(); ++i)
+            sum += move.y.of_term(i) / balance.sigmas[i];
+        return std::sqrt(sum);
+    }
+
+    /// The length of Tw − w, which is 0 just at a solution.
+    [[nodiscard]] double stride(const Step& step) const { return length({step.from, step.to}); }
+
+    Iterate anchor;
+    Balance balance;
+    double age = 0, count = 0; ///< The steps of this epoch, and of all.
+    double first_stride = 0;   ///< Of this epoch.
+
+private:
+    [[nodiscard]] Iterate map(const Iterate& w) const {
+        const Factor sigmas(balance.sigmas);
+        const Vector x_next = descend_primal(w.x, w.y);
+        return {x_next, prox_g_conjugate(sigmas, w.y + sigmas * A(reflect(x_next, w.x)))};
+    }
+
+    void adopt_balance() {
+        sigma = balance.mean_sigma();
+        tau = balance.tau();
+    }
+
+    /// Steps that suit a cold start would throw a good (x⁰, y⁰) off. Finds those that move it
+    /// least.
+    void suit_warm_start() {
+        const auto stride_after_scaling = [&](double factor) {
+            balance.scale(factor);
+            adopt_balance();
+            return stride({{x, y}, map({x, y})});
+        };
+        double least = stride_after_scaling(1);
+        for (const double factor : {4.0, 0.25})
+            for (int trial = 0; trial < 8; ++trial) {
+                const double next = stride_after_scaling(factor);
+                if (!(next < 0.9 * least)) {
+                    balance.scale(1 / factor);
+                    break;
+                }
+                least = next;
+            }
+        adopt_balance();
+    }
+};
+
+} // namespace proxkit::schemes
