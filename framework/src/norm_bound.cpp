@@ -1,11 +1,110 @@
 #include "norm_bound.hpp"
 
 #include <proxkit/detail/random.hpp>
+#include <proxkit/elementwise.hpp>
 
 #include <algorithm>
-#include <numeric>
+#include <utility>
 
 namespace proxkit::detail {
+namespace {
+
+constexpr std::size_t most_lanczos_steps = 300;
+
+/// Lanczos's iteration on AᵀA. Its k-th vector is pₖ(AᵀA)v for a polynomial pₖ, and has length 1,
+/// so |γ·pₖ(λ)| ≤ 1, where γ is the share of the start v along the top eigenvector and λ = ‖A‖².
+/// Thus λ lies between the last root of pₖ and the point beyond it where pₖ reaches 1/|γ|.
+template <Real T>
+class Lanczos {
+public:
+    explicit Lanczos(std::vector<const LinearOperator<T>*> maps)
+        : maps_(std::move(maps)), v_(maps_[0]->domain().size()), last_(v_.size()),
+          pulled_(v_.size()) {
+        Random random(1);
+        std::ranges::generate(v_, [&] { return static_cast<T>(random.normal()); });
+        normalise(v_);
+        step();
+    }
+
+    [[nodiscard]] bool can_go_on() const {
+        return beta_.size() < most_lanczos_steps && beta_.back() > rounding_slack<T> * alpha_[0];
+    }
+
+    void step() {
+        for (T& value : last_)
+            value *= static_cast<T>(beta_.empty() ? 0 : -beta_.back());
+        double alpha = 0;
+        for (const LinearOperator<T>* map : maps_) {
+            image_.resize(map->range().size());
+            map->apply(v_, image_);
+            map->adjoint(image_, pulled_);
+            alpha += squares(image_);
+            add(1, pulled_, last_);
+        }
+        add(-alpha, v_, last_);
+        alpha_.push_back(alpha);
+        beta_.push_back(normalise(last_));
+        std::swap(v_, last_);
+        if (!std::isfinite(alpha + beta_.back()))
+            throw Error(maps_[0]->label() + " gives values that are not finite in this precision");
+    }
+
+    [[nodiscard]] double lower() const { return std::sqrt(crossing(0)); }
+
+    /// For a uniform start in n dimensions, |γ| < δ has a chance below δ√n.
+    [[nodiscard]] double upper() const {
+        constexpr double chance = 1e-6;
+        const double height = std::sqrt(static_cast<double>(v_.size())) / chance;
+        return std::sqrt(crossing(height)) * (1 + rounding_slack<T>);
+    }
+
+private:
+    static double squares(const std::vector<T>& v) {
+        return lane_sum(v.size(), [&](std::size_t i) { return static_cast<double>(v[i]) * v[i]; });
+    }
+
+    static void add(double factor, const std::vector<T>& v, std::vector<T>& to) {
+        for (std::size_t i = 0; i < v.size(); ++i)
+            to[i] += static_cast<T>(factor) * v[i];
+    }
+
+    static double normalise(std::vector<T>& v) {
+        const double length = std::sqrt(squares(v));
+        if (length > 0)
+            for (T& value : v)
+                value = static_cast<T>(value / length);
+        return length;
+    }
+
+    /// Whether t is beyond every root of pₖ, with pₖ(t) > height.
+    [[nodiscard]] bool is_beyond(double t, double height) const {
+        double value = 1, pivot = 1; // pivot = βⱼpⱼ/pⱼ₋₁
+        for (std::size_t j = 0; j < alpha_.size(); ++j) {
+            pivot = t - alpha_[j] - (j > 0 ? beta_[j - 1] * beta_[j - 1] / pivot : 0);
+            if (pivot <= 0)
+                return false;
+            value *= pivot / beta_[j];
+        }
+        return value > height;
+    }
+
+    [[nodiscard]] double crossing(double height) const {
+        double low = 0, high = alpha_[0];
+        while (high > 0 && !is_beyond(high, height))
+            low = std::exchange(high, 2 * high);
+        for (int halving = 0; halving < 40; ++halving) {
+            const double middle = (low + high) / 2;
+            (is_beyond(middle, height) ? high : low) = middle;
+        }
+        return high;
+    }
+
+    std::vector<const LinearOperator<T>*> maps_;
+    std::vector<T> v_, last_, pulled_, image_;
+    std::vector<double> alpha_, beta_; ///< The tridiagonal matrix, and what its last row leaves.
+};
+
+} // namespace
 
 template <Real T>
 double norm_bound(const LinearOperator<T>& map) {
@@ -14,23 +113,28 @@ double norm_bound(const LinearOperator<T>& map) {
     if (map.traits().orthonormal_rows)
         return 1;
 
-    std::vector<T> x(map.domain().size()), y(map.range().size());
-    Random random(1);
-    std::ranges::generate(x, [&] { return static_cast<T>(random.normal()); });
-    double squared = 0;
-    for (int round = 0; round < 200; ++round) {
-        squared = std::sqrt(std::inner_product(x.begin(), x.end(), x.begin(), 0.0));
-        if (squared == 0)
-            return 0;
-        for (T& value : x)
-            value /= static_cast<T>(squared);
-        map.apply(x, y);
-        map.adjoint(y, x);
-    }
-    return 1.01 * std::sqrt(squared);
+    Lanczos<T> lanczos({&map});
+    while (lanczos.can_go_on() && lanczos.upper() > 1.025 * lanczos.lower())
+        lanczos.step();
+    return std::min(lanczos.upper(), 1.025 * lanczos.lower());
+}
+
+template <Real T>
+bool norm_reaches(std::span<const std::unique_ptr<LinearOperator<T>>> maps, double level) {
+    std::vector<const LinearOperator<T>*> stack;
+    for (const auto& map : maps)
+        stack.push_back(map.get());
+
+    Lanczos<T> lanczos(std::move(stack));
+    const double near = (1 - 1e-4) * level;
+    while (lanczos.can_go_on() && lanczos.lower() < near && lanczos.upper() >= level)
+        lanczos.step();
+    return lanczos.lower() >= near;
 }
 
 template double norm_bound(const LinearOperator<float>&);
 template double norm_bound(const LinearOperator<double>&);
+template bool norm_reaches(std::span<const std::unique_ptr<LinearOperator<float>>>, double);
+template bool norm_reaches(std::span<const std::unique_ptr<LinearOperator<double>>>, double);
 
 } // namespace proxkit::detail

@@ -4,8 +4,14 @@
 
 namespace proxkit::detail {
 
-/// The declared bound on ‖A‖, or else an estimate with a margin.
+/// The declared bound on ‖A‖, or else an estimate that is at most 2.5% too high, and too low for
+/// one random start in a million.
 template <Real T>
 double norm_bound(const LinearOperator<T>& map);
+
+/// Whether the norm of these operators, stacked, is at least `level`. No declaration or margin
+/// plays a part; a norm within 0.01% below `level` counts.
+template <Real T>
+bool norm_reaches(std::span<const std::unique_ptr<LinearOperator<T>>> maps, double level);
 
 } // namespace proxkit::detail

@@ -16,7 +16,7 @@ public:
     }
 
     explicit Affine(const Setup& setup)
-        : ProxFunction<T>(setup.shape(), {.indicator = true}),
+        : ProxFunction<T>(setup.shape(), {.indicator = true, .has_conjugate_value = true}),
           map_(setup.linear_operator<T>("A", setup.shape())),
           set_(map_->level_set(setup.array("b"))), nearest_(setup.shape().size()) {}
 
@@ -31,6 +31,23 @@ private:
             size += value * value;
         }
         return zero_if(std::sqrt(distance) <= rounding_slack<T> * std::sqrt(size));
+    }
+
+    /// ⟨y, Aᵀb⟩ for y in the range of Aᵀ, and ∞ elsewhere. Aᵀb is the projection of 0.
+    double do_conjugate_value(Tile<const T> tile) const override {
+        const std::span<const T> y = tile.plane();
+        std::vector<T> least(y.size()), image(map_->range().size());
+        set_->project(least, least);
+        map_->apply(y, image);
+        map_->adjoint(image, nearest_.span());
+        double distance = 0, size = 0, support = 0;
+        for (std::size_t i = 0; i < y.size(); ++i) {
+            const double gap = y[i] - nearest_[i], value = y[i];
+            distance += gap * gap;
+            size += value * value;
+            support += value * least[i];
+        }
+        return support + zero_if(std::sqrt(distance) <= rounding_slack<T> * std::sqrt(size));
     }
 
     void do_prox(double /*step*/, Tile<const T> v, Tile<T> out) const override {

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <cmath>
+
 namespace proxkit::cli {
 
 int exit_code(const Result& result, const Options& options) {
@@ -11,6 +13,7 @@ int exit_code(const Result& result, const Options& options) {
     case Status::iteration_limit:
         return options.tol == 0.0 ? 0 : 3;
     case Status::time_limit:
+    case Status::precision_limit:
         return 3;
     case Status::interrupted:
         return 130;
@@ -21,10 +24,11 @@ int exit_code(const Result& result, const Options& options) {
 }
 
 std::string summary_line(const Result& result, std::optional<double> snr_db) {
-    return fmt::format("{} after {} iteration{} in {:.3g} s: objective {:.7g}{}",
+    return fmt::format("{} after {} iteration{} in {:.3g} s: objective {:.7g}{}{}",
                        to_string(result.status), result.iterations,
                        result.iterations == 1 ? "" : "s", result.seconds, result.objective,
-                       snr_db ? fmt::format(", SNR {:.2f} dB", *snr_db) : "");
+                       snr_db ? fmt::format(", SNR {:.2f} dB", *snr_db) : "",
+                       result.certificate ? "; " + result.certificate->message : "");
 }
 
 JsonFields json_fields(const Result& result, const Options& options, const Registry& registry,
@@ -44,6 +48,11 @@ JsonFields json_fields(const Result& result, const Options& options, const Regis
                       {"message", result.message}};
     if (snr_db)
         fields.emplace_back("snr_db", *snr_db);
+    if (const auto& certificate = result.certificate) {
+        fields.emplace_back("lower_bound", certificate->lower_bound.value_or(std::nan("")));
+        fields.emplace_back("gap", certificate->gap.value_or(std::nan("")));
+        fields.emplace_back("certificate", certificate->message);
+    }
     return fields;
 }
 

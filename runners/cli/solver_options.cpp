@@ -16,7 +16,9 @@ OptionGroup solver_options() {
           "An inertial scheme's weight: a number, or a nondecreasing list such as 0,0.1,0.28."},
          {"unsafe-steps", "", "Run even if the steps break the convergence condition."},
          {"stop", "RULE", "residual, the default, or paper."},
-         {"tol", "X", "The rule's tolerance. With 0, exactly --max-iter steps run."},
+         {"tol", "X",
+          "The rule's tolerance, by default 1e-4. With 0, exactly --max-iter steps run."},
+         {"certify", "", "Also prove a lower bound on the optimum, and report the gap to it."},
          {"max-iter", "N", "By default " + std::to_string(defaults.max_iter) + "."},
          {"time-limit", "SECONDS", "By default none."},
          {"precision", "f32|f64", "By default f64."},
@@ -37,6 +39,7 @@ Options read_solver_options(const Given& given, ValueReader& reader) {
     options.unsafe_steps = given.has("unsafe-steps");
     options.stop = given.choice("stop", {"residual", "paper"}) == 0 ? Stop::residual : Stop::paper;
     options.tol = given.number("tol");
+    options.certify = given.has("certify");
     options.max_iter = given.integer("max-iter").value_or(options.max_iter);
     options.time_limit = given.number("time-limit").value_or(options.time_limit);
     const bool single =

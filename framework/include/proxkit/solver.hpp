@@ -7,7 +7,9 @@
 namespace proxkit {
 
 enum class Stop {
-    residual, ///< Both optimality residuals are small, each against the problem's own scale.
+    /// Both optimality residuals are small against the problem's own scale, and so put the
+    /// objective and the constraints within tol, relatively.
+    residual,
     paper ///< ‖wᵏ⁺¹ − ŵᵏ‖ / (1 + ‖ŵᵏ‖) < tol, which assumes data of order 1.
 };
 
@@ -16,8 +18,9 @@ enum class Status {
     converged,       ///< They meet the stopping rule.
     iteration_limit, ///< They are the last iterate, and may be far from a solution.
     time_limit,      ///< Likewise.
-    interrupted,     ///< Likewise; a callback asked to stop.
-    diverged         ///< They mean nothing.
+    precision_limit, ///< They are as good as rounding allows, which is short of the tolerance.
+    interrupted,     ///< They are the last iterate; a callback asked to stop.
+    diverged         ///< They mean nothing. An infeasible problem ends so too.
 };
 
 /// "converged", "iteration-limit" and so on.
@@ -40,16 +43,18 @@ struct Record {
 using Checkpoint = std::map<std::string, Array>;
 
 struct Options {
-    Spec scheme = "icp-yyx";
+    Spec scheme = "auto";
     /// With one of them given, the other makes τσ‖A‖² just less than 1.
     std::optional<double> sigma{}, tau{};
     bool unsafe_steps = false; ///< Allows τσ‖A‖² ≥ 1.
 
     Stop stop = Stop::residual;
-    /// By default, the rule's own. With 0, exactly max_iter steps run.
+    /// By default 1e-4. With 0, exactly max_iter steps run.
     std::optional<double> tol{};
     std::size_t max_iter = 100'000;
     double time_limit = std::numeric_limits<double>::infinity(); ///< In seconds.
+
+    bool certify = false; ///< Asks for Result::certificate.
 
     Precision precision = Precision::f64;
     std::size_t threads = 0; ///< 0 is all. No result depends on it.
@@ -58,8 +63,8 @@ struct Options {
 
     /// Keeps a record of every iteration. That slows the run, and changes no iterate.
     bool history = false;
-    /// Gets each record that is made: one a check, or with `history` one an iteration. Returning
-    /// false ends the run.
+    /// Gets each record that is made: one a check and a few a second, or with `history` one an
+    /// iteration. Returning false ends the run.
     std::function<bool(const Record&)> progress{};
     /// Asked before every step. Returning true makes that step the last.
     std::function<bool()> interrupted{};
@@ -77,6 +82,14 @@ struct Options {
     bool keep_y = true; ///< False leaves the result's y empty, which saves its memory.
 };
 
+/// A proof of how good a result is.
+struct Certificate {
+    /// No feasible x has a lower objective. Empty if the functions' conjugates allow no bound.
+    std::optional<double> lower_bound{};
+    std::optional<double> gap{}; ///< objective − lower_bound, over the larger of them in size.
+    std::string message{};       ///< The bound in words, or why there is none.
+};
+
 struct Result {
     Status status = Status::iteration_limit;
     std::string message; ///< Why the run ended and, if it did not converge, what to try.
@@ -88,6 +101,7 @@ struct Result {
     std::size_t threads = 0;
     Record last;
     std::vector<Record> history;
+    std::optional<Certificate> certificate;
 };
 
 /// A run that can be taken step by step. Most callers want solve().

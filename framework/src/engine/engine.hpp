@@ -25,6 +25,7 @@ public:
     /// The dual shape is that of Ax, or flat if there are several terms.
     [[nodiscard]] Shape shape(Side side) const;
     [[nodiscard]] double norm(std::size_t space);
+    [[nodiscard]] bool norm_reaches(double level) const { return executor_->norm_reaches(level); }
 
     /// An empty array stands for zeros.
     [[nodiscard]] Vector load(Side side, const Array& array);
@@ -56,5 +57,8 @@ private:
     Sweep sweep_;
     std::vector<std::optional<double>> norms_;
 };
+
+/// f*(v) of a primal vector, or g*(v) of a dual one.
+Sum conjugate_value(Engine& engine, const Vector& v);
 
 } // namespace proxkit::detail

@@ -28,6 +28,10 @@ public:
         return norm_bound(*model_.operators[space]);
     }
 
+    [[nodiscard]] bool norm_reaches(double level) const override {
+        return detail::norm_reaches<T>(std::span(model_.operators).subspan(1), level);
+    }
+
     void run(Program& program, const Sweep& sweep) override {
         const std::size_t scratch =
             sweep.runs * sweep.slots * program.layout.slot_bytes / sizeof(T);
@@ -64,6 +68,9 @@ public:
             return model_.operators[operation.space]->apply(in, out);
         case Operation::Kind::adjoint:
             return model_.operators[operation.space]->adjoint(in, out);
+        case Operation::Kind::conjugate_value:
+            result.sum = function.conjugate_value(in);
+            return;
         default:
             result.sum = function.value(in);
         }

@@ -17,6 +17,8 @@ public:
     [[nodiscard]] virtual Layout layout() const = 0;
     /// A bound on the norm of the operator into a space.
     [[nodiscard]] virtual double norm(std::size_t space) const = 0;
+    /// Whether the norm of all operators, stacked, is at least `level`.
+    [[nodiscard]] virtual bool norm_reaches(double level) const = 0;
 
     virtual void run(Program& program, const Sweep& sweep) = 0;
     /// An operation that needs whole arrays. Its input is `in`, which its output may have taken.

@@ -31,7 +31,17 @@ struct Node {
 };
 
 struct Operation {
-    enum class Kind { combine, prox, prox_conjugate, apply, adjoint, value, dot, squared_distance };
+    enum class Kind {
+        combine,
+        prox,
+        prox_conjugate,
+        apply,
+        adjoint,
+        value,
+        conjugate_value,
+        dot,
+        squared_distance
+    };
 
     Kind kind = Kind::combine;
     std::size_t space = 0; ///< Whose function or operator it calls.
@@ -49,8 +59,8 @@ struct Operation {
     [[nodiscard]] bool takes_tiles(const Layout& layout) const {
         if (is_map())
             return layout.spaces[space].map.local;
-        const bool calls_function =
-            kind == Kind::prox || kind == Kind::prox_conjugate || kind == Kind::value;
+        const bool calls_function = kind == Kind::prox || kind == Kind::prox_conjugate ||
+                                    kind == Kind::value || kind == Kind::conjugate_value;
         return !calls_function || layout.spaces[space].function_takes_tiles;
     }
     [[nodiscard]] bool is_stencil(const Layout& layout) const {

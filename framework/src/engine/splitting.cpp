@@ -120,6 +120,11 @@ Sum Splitting::g_value(const Vector& u) const {
     return Sum(call_functions(*engine_, Operation::Kind::value, Side::dual, {}, u));
 }
 
+Sum detail::conjugate_value(Engine& engine, const Vector& v) {
+    const Side side = engine.side_of(v.handle());
+    return Sum(call_functions(engine, Operation::Kind::conjugate_value, side, {}, v));
+}
+
 std::size_t Splitting::terms() const {
     return engine_->parts(Side::dual);
 }

@@ -156,6 +156,8 @@ private:
     double sum(const Operation& operation, Tile<const T> a, Tile<const T> b) const {
         if (operation.kind == Operation::Kind::value)
             return model.functions[operation.space]->value(a);
+        if (operation.kind == Operation::Kind::conjugate_value)
+            return model.functions[operation.space]->conjugate_value(a);
         const auto kernel =
             operation.kind == Operation::Kind::dot ? kernels.dot : kernels.squared_distance;
         double total = 0;

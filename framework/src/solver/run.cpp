@@ -17,14 +17,19 @@ Options checked(Options options) {
 } // namespace
 
 Solver::Run::Run(const Registry& registry, Problem problem, Options options)
-    : options_(checked(std::move(options))), threads_(options_.threads), rule_(options_) {
+    : options_(checked(std::move(options))), threads_(options_.threads) {
     threads_.run([&] {
         engine_.emplace(registry, problem, options_.precision);
         const detail::SchemeStart start = detail::choose_start(*engine_, problem, options_);
+        rule_.emplace(options_, start);
+        if (options_.certify)
+            certifier_ = {registry, problem, rule_->tol()};
         // The plugins have what they need of the inputs, which may be large.
         problem = {};
         options_.x0 = options_.y0 = {};
         scheme_ = registry.scheme(options_.scheme, start);
+        if (options_.sigma && options_.tau && !options_.unsafe_steps)
+            detail::check_steps(*engine_, scheme_number("sigma"), scheme_number("tau"));
         engine_->finish();
     });
 }
@@ -44,7 +49,7 @@ void Solver::Run::take_step(Attention attention) {
     const auto& witness = engine_->witness;
     if (witness && (!witness->x.handle() || !witness->y.handle()))
         throw Error(scheme_->label() + ": a step must call a prox of f and a prox of g");
-    const detail::Measures measures(Splitting(*engine_), step, witness ? &*witness : nullptr);
+    rule_->observe(record_.iteration, step, witness ? &*witness : nullptr);
     last_step_.to = step.to;
     if (attention == Attention::vectors) {
         last_step_.from = step.from;
@@ -53,7 +58,7 @@ void Solver::Run::take_step(Attention attention) {
     step = {};
     engine_->witness.reset(); // What nobody holds is never stored.
 
-    measures.read_into(record_);
+    rule_->measure(record_);
     record_.sigma = scheme_number("sigma");
     record_.tau = scheme_number("tau");
     record_.seconds = seconds();
@@ -78,16 +83,18 @@ std::optional<detail::Verdict> Solver::Run::limit_on_next_step() const {
 }
 
 detail::Verdict Solver::Run::iterate(std::vector<Record>& history) {
+    double reported = seconds();
     while (true) {
         const auto limit = limit_on_next_step();
+        const bool report_is_due = options_.progress && seconds() > reported + 0.25;
         const bool in_full =
-            limit || options_.history || rule_.needs_residuals(record_.iteration + 1);
-        if (!in_full && !rule_.needs_change()) {
+            limit || options_.history || report_is_due || rule_->is_check(record_.iteration + 1);
+        if (!in_full && !rule_->needs_change()) {
             take_step(Attention::none);
             continue;
         }
         take_step(in_full ? Attention::residuals : Attention::change);
-        const auto verdict = rule_.judge(record_);
+        const auto verdict = rule_->judge(record_);
         if (verdict && !in_full) {
             const Splitting splitting(*engine_);
             const Vector& x = last_step_.to.x;
@@ -95,6 +102,8 @@ detail::Verdict Solver::Run::iterate(std::vector<Record>& history) {
             record_.objective = f.value() + g.value();
             record_.primal_residual = record_.dual_residual = std::nan("");
         }
+        if (in_full)
+            reported = record_.seconds;
         if (options_.history)
             history.push_back(record_);
         const bool go_on = !(in_full && options_.progress) || options_.progress(record_);
@@ -124,6 +133,8 @@ Result Solver::Run::run() {
     result.seconds = record_.seconds;
     result.threads = threads_.count();
     result.last = record_;
+    if (certifier_)
+        threads_.run([&] { result.certificate = certifier_->certify(result); });
     return result;
 }
 
@@ -139,7 +150,10 @@ Record Solver::Run::step(std::size_t count) {
 
 Solver::State Solver::Run::save() {
     State state{{"iteration", Array(std::vector{static_cast<double>(record_.iteration)})}};
-    threads_.run([&] { detail::save_members(*engine_, scheme_->state(), "scheme.", state); });
+    threads_.run([&] {
+        detail::save_members(*engine_, scheme_->state(), "scheme.", state);
+        detail::save_members(*engine_, rule_->state(), "rule.", state);
+    });
     return state;
 }
 
@@ -148,6 +162,7 @@ void Solver::Run::restore(const State& state) {
     threads_.run([&] {
         detail::restore_members(*engine_, {{"iteration", &iteration}}, "", state);
         detail::restore_members(*engine_, scheme_->state(), "scheme.", state);
+        detail::restore_members(*engine_, rule_->state(), "rule.", state);
     });
     record_ = {.iteration = static_cast<std::size_t>(iteration)};
     last_step_ = {};

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "certificate.hpp"
 #include "stopping.hpp"
 #include "threads.hpp"
 
@@ -41,7 +42,8 @@ private:
     detail::Threads threads_;
     std::optional<detail::Engine> engine_; // Outlives all below, which hold its vectors.
     std::unique_ptr<Scheme> scheme_;
-    detail::StoppingRule rule_;
+    std::optional<detail::StoppingRule> rule_;
+    std::optional<detail::Certifier> certifier_;
 
     Record record_;
     Step last_step_;

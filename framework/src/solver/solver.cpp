@@ -10,6 +10,8 @@ std::string_view to_string(Status status) {
         return "iteration-limit";
     case Status::time_limit:
         return "time-limit";
+    case Status::precision_limit:
+        return "precision-limit";
     case Status::interrupted:
         return "interrupted";
     case Status::diverged:

@@ -3,15 +3,14 @@
 #include "fit.hpp"
 #include "registry/arguments.hpp"
 
+#include <proxkit/steps.hpp>
+
 #include <fmt/format.h>
 
 #include <cmath>
 
 namespace proxkit::detail {
 namespace {
-
-/// The paper's τσ = 0.124, at ‖A‖² = 8.
-constexpr double step_product = 0.992;
 
 void require_option(bool holds, std::string_view option, double value, std::string_view rule) {
     if (!holds)
@@ -31,6 +30,15 @@ Iterate first_iterate(Engine& engine, const Problem& problem, const Options& opt
     if (x0.empty() && splitting.f_traits().indicator)
         w.x = splitting.prox_f(1, w.x);
     return w;
+}
+
+/// The one σ that loads τ as the terms' own would.
+double natural_sigma(const Splitting& splitting, const Vector& x) {
+    const std::vector<double> sigmas = natural_sigmas(splitting, x);
+    double mean = 0;
+    for (std::size_t i = 0; i < sigmas.size(); ++i)
+        mean += sigmas[i] * std::pow(splitting.norm(i) / splitting.norm(), 2);
+    return mean > 0 ? mean : sigmas[0];
 }
 
 } // namespace
@@ -53,18 +61,25 @@ SchemeStart choose_start(Engine& engine, const Problem& problem, const Options& 
     const Splitting splitting(engine);
     const double norm = splitting.norm() > 0 ? splitting.norm() : 1;
     const double product = step_product / (norm * norm);
-    const double sigma = options.sigma.value_or(
-        options.tau ? product / *options.tau : problem.sigma.value_or(std::sqrt(product)));
-    const double tau = options.tau.value_or(product / sigma);
+    const Iterate w = first_iterate(engine, problem, options);
+    std::optional<double> sigma = options.sigma;
+    if (!sigma)
+        sigma = options.tau ? product / *options.tau : problem.sigma;
+    if (!sigma)
+        sigma = natural_sigma(splitting, w.x);
+    return {splitting, w, *sigma, options.tau.value_or(product / *sigma),
+            options.sigma || options.tau};
+}
 
-    const double condition = tau * sigma * splitting.norm() * splitting.norm();
-    if (condition >= 1 && !options.unsafe_steps)
+void check_steps(Engine& engine, double sigma, double tau) {
+    // The bound on ‖A‖ may be loose, so only the norm itself can refuse the steps.
+    const double norm = Splitting(engine).norm();
+    const double condition = tau * sigma * norm * norm;
+    if (condition >= 1 && engine.norm_reaches(1 / std::sqrt(tau * sigma)))
         throw Error(
             fmt::format("--tau {:g} and --sigma {:g} give τσ‖A‖² = {:.4g}; convergence needs "
                         "less than 1. Lower one, omit both, or insist with --unsafe-steps.",
                         tau, sigma, condition));
-    return {splitting, first_iterate(engine, problem, options), sigma, tau,
-            options.sigma || options.tau};
 }
 
 } // namespace proxkit::detail

@@ -13,4 +13,7 @@ void check_options(const Options& options);
 /// The first iterate and the steps.
 SchemeStart choose_start(Engine& engine, const Problem& problem, const Options& options);
 
+/// Throws unless τσ‖A‖² < 1.
+void check_steps(Engine& engine, double sigma, double tau);
+
 } // namespace proxkit::detail

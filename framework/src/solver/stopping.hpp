@@ -1,48 +1,57 @@
 #pragma once
 
-#include "engine/engine.hpp"
-
-#include <proxkit/scheme.hpp>
-#include <proxkit/solver.hpp>
+#include "measures.hpp"
 
 namespace proxkit::detail {
-
-/// The sums that measure one step. Making it records them; reading it runs them.
-class Measures {
-public:
-    /// Without a witness there are no residuals, and no objective.
-    Measures(const Splitting& splitting, const Step& step, const Subgradients* witness);
-
-    void read_into(Record& record) const;
-
-private:
-    Sum moved_x_, moved_y_, size_x_, size_y_;
-    bool witnessed_;
-    Sum f_, g_, primal_error_, dual_error_, size_xi_, size_y_next_, size_u_, size_ax_;
-    double norm_;
-};
 
 struct Verdict {
     Status status;
     std::string message;
 };
 
-/// Says when to measure, and when to stop. Its verdicts depend on the iterates alone.
+/// Says when to measure, and when to stop. Its verdicts depend on the iterates alone, and not on
+/// which other steps are measured for a history or a progress report.
 class StoppingRule {
 public:
-    explicit StoppingRule(const Options& options);
+    StoppingRule(const Options& options, const SchemeStart& start);
+
+    [[nodiscard]] double tol() const { return tol_; }
 
     /// Whether the rule needs the residuals of this iteration, or its change.
-    [[nodiscard]] bool needs_residuals(std::size_t iteration) const;
+    [[nodiscard]] bool is_check(std::size_t iteration) const;
     [[nodiscard]] bool needs_change() const { return stop_ == Stop::paper && tol_ > 0; }
 
-    /// Also sets the record's progress.
-    [[nodiscard]] std::optional<Verdict> judge(Record& record) const;
+    /// Records the sums of a step. Let go of its vectors, and then call judge().
+    void observe(std::size_t iteration, const Step& step, const Subgradients* witness);
+
+    /// Fills in the record's measures of the step last observed.
+    void measure(Record& record);
+    [[nodiscard]] std::optional<Verdict> judge(Record& record);
+
+    [[nodiscard]] std::vector<Remembered> state();
 
 private:
+    [[nodiscard]] std::optional<Verdict> check(double iteration);
+    [[nodiscard]] double worst_error(double iteration);
+    [[nodiscard]] double worst_violation() const;
+    [[nodiscard]] std::optional<Verdict> diagnose(double iteration, double error);
+
+    Splitting splitting_;
     Stop stop_;
-    double tol_;
-    std::size_t max_iter_;
+    double tol_, max_iter_;
+    double epsilon_; ///< Of the precision.
+
+    // Of the step last observed. The vectors are held at a check only.
+    std::optional<Change> change_;
+    std::optional<Residuals> residuals_;
+    Vector x_, u_, drift_;
+
+    // Of the checks so far.
+    Vector last_x_;
+    double last_check_ = 0, next_check_ = 1;
+    double peak_objective_ = 0, early_size_ = 0;
+    double least_error_ = 1e300, last_gain_ = 0; ///< And the iteration that reached it.
+    double last_violation_ = 0, stubborn_checks_ = 0;
 };
 
 } // namespace proxkit::detail

@@ -1,0 +1,129 @@
+#include "measures.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace proxkit::detail {
+namespace {
+
+/// Where both sides of an optimality condition vanish, as ξ and Aᵀy do in least squares, its
+/// residual is held against this share of what they could be.
+constexpr double least_scale = 1e-3;
+
+double root(const Sum& squares) {
+    return std::sqrt(squares.value());
+}
+
+double root(const Sum& squares, std::size_t term) {
+    return std::sqrt(squares.of_term(term));
+}
+
+double ratio_or_zero(double error, double scale) {
+    return error == 0 ? 0 : error / scale;
+}
+
+} // namespace
+
+Change::Change(const Step& step)
+    : moved_x(squared_distance(step.to.x, step.from.x)),
+      moved_y(squared_distance(step.to.y, step.from.y)), size_x(squared_norm(step.from.x)),
+      size_y(squared_norm(step.from.y)) {}
+
+double Change::relative() const {
+    return std::sqrt(moved_x.value() + moved_y.value()) /
+           (1 + std::sqrt(size_x.value() + size_y.value()));
+}
+
+Residuals::Residuals(const Splitting& splitting, const Step& step, const Subgradients& witness,
+                     const Vector& earlier)
+    : splitting_(splitting), change_(step), f_(splitting.f_value(witness.x)),
+      g_of_u_(splitting.g_value(witness.u)), x_(squared_norm(witness.x)),
+      xi_(squared_norm(witness.xi)), y_(squared_norm(witness.y)), u_(squared_norm(witness.u)),
+      travelled_(squared_distance(witness.x, earlier)) {
+    const Vector ax = splitting.A(witness.x);
+    const Vector dual = ax - witness.u;
+    g_of_ax_ = splitting.g_value(ax);
+    ax_ = squared_norm(ax);
+    dual_ = squared_norm(dual);
+    y_dot_dual_ = dot(witness.y, dual);
+    primal_ = squared_norm(witness.xi + splitting.At(witness.y));
+}
+
+double Residuals::objective_size() const {
+    double sum = f_.value();
+    for (std::size_t i = 0; i < splitting_.terms(); ++i) {
+        const double value = is_constraint(i) ? g_of_u_.of_term(i) : g_of_ax_.of_term(i);
+        sum += std::isfinite(value) ? value : 0;
+    }
+    return std::abs(sum);
+}
+
+double Residuals::primal() const {
+    // The largest Aᵢᵀyᵢ may be small by cancellation within it; else the next must balance it.
+    double largest = 0, next = 0;
+    for (std::size_t i = 0; i < splitting_.terms(); ++i) {
+        next = std::max(next, std::min(largest, reach_of_y(i)));
+        largest = std::max(largest, reach_of_y(i));
+    }
+    return ratio_or_zero(root(primal_), std::max({root(xi_), next, least_scale * largest}));
+}
+
+double Residuals::dual(std::size_t term) const {
+    double scale = std::max({root(ax_, term), root(u_, term), least_scale * reach_of_x(term)});
+    if (!is_constraint(term) && root(y_, term) > 0) // Ax may tend to 0 while its cost does not.
+        scale = std::max(scale, objective_size() / root(y_, term));
+    return ratio_or_zero(root(dual_, term), scale);
+}
+
+bool Residuals::is_constraint(std::size_t term) const {
+    return splitting_.g_traits(term).indicator ||
+           !std::isfinite(g_of_ax_.of_term(term) - g_of_u_.of_term(term));
+}
+
+// By convexity, the optimum is at least f(x) + g(u) + ⟨y, Ax − u⟩ − ‖ξ + Aᵀy‖‖x − x*‖.
+double Residuals::objective_error(double ways_to_go) const {
+    double error = root(primal_) * ways_to_go * root(travelled_);
+    for (std::size_t i = 0; i < splitting_.terms(); ++i)
+        error += is_constraint(i)
+                     ? root(y_, i) * root(dual_, i)
+                     : std::abs(g_of_ax_.of_term(i) - g_of_u_.of_term(i) - y_dot_dual_.of_term(i));
+    return error;
+}
+
+bool Residuals::dual_is_noise(std::size_t term, double noise) const {
+    return root(dual_, term) <= noise * reach_of_x(term) ||
+           root(change_.moved_y, term) <= noise * root(y_, term);
+}
+
+bool Residuals::all_are_noise(double noise) const {
+    double reach = 0;
+    for (std::size_t i = 0; i < splitting_.terms(); ++i) {
+        if (!dual_is_noise(i, noise))
+            return false;
+        reach += reach_of_y(i);
+    }
+    return root(primal_) <= noise * reach || root(change_.moved_x) <= noise * root(x_);
+}
+
+bool Residuals::objective_is_noise(double noise) const {
+    double sensitivity = 0;
+    bool ax_is_noise = true;
+    for (std::size_t i = 0; i < splitting_.terms(); ++i) {
+        if (root(dual_, i) > noise * reach_of_x(i))
+            return false;
+        sensitivity += reach_of_x(i) * root(y_, i);
+        ax_is_noise = ax_is_noise && root(ax_, i) <= noise * reach_of_x(i);
+    }
+    return all_are_noise(noise) &&
+           (objective_size() <= noise * sensitivity || (ax_is_noise && f_.value() == 0));
+}
+
+double Residuals::reach_of_x(std::size_t term) const {
+    return splitting_.norm(term) * root(x_);
+}
+
+double Residuals::reach_of_y(std::size_t term) const {
+    return splitting_.norm(term) * root(y_, term);
+}
+
+} // namespace proxkit::detail

@@ -1,0 +1,61 @@
+#pragma once
+
+#include "engine/engine.hpp"
+
+#include <proxkit/scheme.hpp>
+#include <proxkit/solver.hpp>
+
+namespace proxkit::detail {
+
+/// ‖wᵏ⁺¹ − ŵᵏ‖ and ‖ŵᵏ‖ of one step. Making it records the sums; reading one runs them.
+struct Change {
+    explicit Change(const Step& step);
+
+    /// The paper's ‖wᵏ⁺¹ − ŵᵏ‖ / (1 + ‖ŵᵏ‖).
+    [[nodiscard]] double relative() const;
+
+    Sum moved_x, moved_y, size_x, size_y; ///< Squared.
+};
+
+/// How far a step's subgradients, ξ ∈ ∂f(x) and u ∈ ∂g*(y), are from proving x optimal. They would
+/// if the primal residual ξ + Aᵀy and the dual residual Ax − u were 0.
+class Residuals {
+public:
+    /// Records the sums, and holds no vector. `earlier` is the x of the last check.
+    Residuals(const Splitting& splitting, const Step& step, const Subgradients& witness,
+              const Vector& earlier);
+
+    [[nodiscard]] const Change& change() const { return change_; }
+    [[nodiscard]] double objective() const { return f_.value() + g_of_ax_.value(); }
+    /// |objective|, but with gᵢ(uᵢ) for a term whose Aᵢx is just outside its domain.
+    [[nodiscard]] double objective_size() const;
+
+    /// Each against the size of what it is the difference of.
+    [[nodiscard]] double primal() const;
+    [[nodiscard]] double dual(std::size_t term) const;
+
+    /// Whether the term must be met as a constraint, since its value cannot tell how far off it is.
+    [[nodiscard]] bool is_constraint(std::size_t term) const;
+
+    /// How far the objective is from the optimum at most, if x is `ways_to_go` times as far from a
+    /// solution as from the earlier x.
+    [[nodiscard]] double objective_error(double ways_to_go) const;
+
+    /// Whether a relative error of `noise` in the iterates explains a residual, or all of them.
+    [[nodiscard]] bool dual_is_noise(std::size_t term, double noise) const;
+    [[nodiscard]] bool all_are_noise(double noise) const;
+    /// Whether it explains the objective too, which is then 0 for all that can be told.
+    [[nodiscard]] bool objective_is_noise(double noise) const;
+
+private:
+    /// ‖Aᵢ‖‖x‖ and ‖Aᵢ‖‖yᵢ‖
+    [[nodiscard]] double reach_of_x(std::size_t term) const;
+    [[nodiscard]] double reach_of_y(std::size_t term) const;
+
+    Splitting splitting_;
+    Change change_;
+    Sum f_, g_of_ax_, g_of_u_, y_dot_dual_;
+    Sum primal_, dual_, x_, xi_, y_, u_, ax_, travelled_; ///< Squared norms.
+};
+
+} // namespace proxkit::detail
