@@ -95,6 +95,10 @@ Parameter Parameter::may_be_infinite() const {
     });
 }
 
+Parameter Parameter::may_have_gaps() const {
+    return changed(*this, [](Parameter& p) { p.gaps = true; });
+}
+
 Parameter Parameter::or_one_of(std::vector<std::string> words) const {
     return changed(*this, [&](Parameter& p) { p.choices = std::move(words); });
 }

@@ -39,12 +39,14 @@ struct PROXKIT_API Parameter {
     [[nodiscard]] Parameter optional() const;
 
     /// Bounds hold for a number, and for every entry of an array. Values must be finite, unless
-    /// may_be_infinite() says otherwise, and never NaN.
+    /// may_be_infinite() says otherwise, and not NaN, unless may_have_gaps() does.
     [[nodiscard]] Parameter at_least(double bound) const;
     [[nodiscard]] Parameter above(double bound) const;
     [[nodiscard]] Parameter at_most(double bound) const;
     [[nodiscard]] Parameter below(double bound) const;
     [[nodiscard]] Parameter may_be_infinite() const;
+    /// NaN marks a missing entry of this array.
+    [[nodiscard]] Parameter may_have_gaps() const;
     /// Words that a number parameter takes too, such as "auto".
     [[nodiscard]] Parameter or_one_of(std::vector<std::string> words) const;
 
@@ -64,6 +66,7 @@ struct PROXKIT_API Parameter {
     Bound lower{-std::numeric_limits<double>::infinity(), false};
     Bound upper{std::numeric_limits<double>::infinity(), false};
     std::vector<std::string> choices{};
+    bool gaps = false;
 };
 
 /// What a plugin says about itself.

@@ -13,6 +13,12 @@ struct Term {
     Spec A = "identity"; // NOLINT(readability-identifier-naming): the paper's symbol.
 };
 
+/// A change of variables x = Pz, such as a scaling that conditions a problem better.
+struct Substitution {
+    Spec forward; ///< The operator P.
+    Spec inverse; ///< P⁻¹.
+};
+
 /// min f(x) + Σ gᵢ(Aᵢx), by name. It is plain data: each solve makes its own functions and
 /// operators.
 struct Problem {
@@ -28,6 +34,8 @@ struct Problem {
     /// problem of x[…, k], and any thread may call it. solve() takes a few channels at a time, each
     /// to its own stop, and a Solver takes the whole. Whoever changes f or a term must clear this.
     std::function<Problem(std::size_t)> channel{};
+    /// If set, all of the above speaks of z. Options::x0 and every result still speak of x.
+    std::optional<Substitution> substitution{};
 };
 
 } // namespace proxkit

@@ -135,6 +135,8 @@ public:
 
 private:
     class Run;
+    class UserVariables;
+    std::unique_ptr<UserVariables> variables_;
     std::unique_ptr<Run> run_;
 };
 

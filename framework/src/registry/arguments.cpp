@@ -86,7 +86,7 @@ std::optional<Value> conformed(const Parameter& parameter, const Value& value) {
 
 void check_entries(const Parameter& parameter, const Array& array) {
     for (std::size_t i = 0; i < array.size(); ++i)
-        if (!within_bounds(parameter, array[i]))
+        if (!within_bounds(parameter, array[i]) && !(parameter.gaps && std::isnan(array[i])))
             throw Error(fmt::format("{} holds {} at index {}, and must be {}", parameter.name,
                                     std::isnan(array[i]) ? "NaN" : text(array[i]),
                                     array.shape().is_complex() ? i / 2 : i,

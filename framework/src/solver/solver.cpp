@@ -1,4 +1,5 @@
 #include "run.hpp"
+#include "user_variables.hpp"
 
 namespace proxkit {
 
@@ -21,14 +22,19 @@ std::string_view to_string(Status status) {
 }
 
 Solver::Solver(const Registry& registry, Problem problem, Options options)
-    : run_(std::make_unique<Run>(registry, std::move(problem), std::move(options))) {}
+    : variables_(std::make_unique<UserVariables>(registry, problem, options.precision)) {
+    options.x0 = variables_->from_user(options.x0);
+    run_ = std::make_unique<Run>(registry, std::move(problem), std::move(options));
+}
 
 Solver::Solver(Solver&&) noexcept = default;
 Solver& Solver::operator=(Solver&&) noexcept = default;
 Solver::~Solver() = default;
 
 Result Solver::run() {
-    return run_->run();
+    Result result = run_->run();
+    result.x = variables_->to_user(result.x);
+    return result;
 }
 
 Record Solver::step(std::size_t count) {
@@ -36,7 +42,7 @@ Record Solver::step(std::size_t count) {
 }
 
 Array Solver::x() const {
-    return run_->read(run_->last_step().to.x);
+    return variables_->to_user(run_->read(run_->last_step().to.x));
 }
 
 Array Solver::y() const {
@@ -48,7 +54,7 @@ Array Solver::u() const {
 }
 
 Array Solver::x_hat() const {
-    return run_->read(run_->last_step().from.x);
+    return variables_->to_user(run_->read(run_->last_step().from.x));
 }
 
 Array Solver::y_hat() const {
@@ -56,7 +62,8 @@ Array Solver::y_hat() const {
 }
 
 const Shape& Solver::shape() const {
-    return run_->shape();
+    const std::optional<Shape>& substituted = variables_->shape();
+    return substituted ? *substituted : run_->shape();
 }
 
 Solver::State Solver::save() const {
