@@ -1,19 +1,18 @@
-#include <proxkit/config.hpp>
-#include <proxkit/registry.hpp>
+#include "support/support.hpp"
 
-#include <doctest/doctest.h>
+#include <proxkit/config.hpp>
 
 #include <algorithm>
 #include <bit>
 #include <cmath>
-#include <cstdlib>
 #include <numeric>
 #include <random>
 
 namespace proxkit::hadamard_tests {
 namespace {
 
-using Values = std::vector<double>;
+using testing::registry;
+using testing::Values;
 
 /// H·x, one stage at a time, on each block of the block-diagonal H.
 Values plain_transform(Values x) {
@@ -105,39 +104,22 @@ void check_against(const Example& example, const LinearOperator<T>& op) {
     CHECK((x == image));
 }
 
-/// A registry for each CPU level that was built and that this machine runs.
-std::vector<Registry> at_every_level() {
-    const char* chosen = std::getenv("PROXKIT_ISA");
-    const std::string before = chosen != nullptr ? chosen : "";
-    std::vector<Registry> registries{Registry()};
-    for (const char* level : {"x86-64-v3", "baseline"}) {
-        if (level >= registries.back().isa() ||
-            std::string(config::isas).find(level) == std::string::npos)
-            continue;
-        setenv("PROXKIT_ISA", level, 1);
-        registries.emplace_back();
-    }
-    before.empty() ? unsetenv("PROXKIT_ISA") : setenv("PROXKIT_ISA", before.c_str(), 1);
-    return registries;
-}
-
 void check_at_every_level(const Example& example) {
-    static const std::vector<Registry> registries = at_every_level();
-    for (const Registry& registry : registries) {
-        INFO(example.shape.text(), " at ", registry.isa());
-        check_against(example, *registry.linear_operator<double>(example.spec(), example.shape));
+    for (const Registry& level : testing::registries()) {
+        INFO(example.shape.text(), " at ", level.isa());
+        check_against(example, *level.linear_operator<double>(example.spec(), example.shape));
         if (config::has_f32)
-            check_against(example, *registry.linear_operator<float>(example.spec(), example.shape));
+            check_against(example, *level.linear_operator<float>(example.spec(), example.shape));
     }
 }
 
 void check_refused(const Arguments& arguments, const Shape& domain, const char* cause) {
-    CHECK_THROWS_WITH_AS((void)Registry().linear_operator<double>({"hadamard", arguments}, domain),
+    CHECK_THROWS_WITH_AS((void)registry().linear_operator<double>({"hadamard", arguments}, domain),
                          doctest::Contains(cause), Error);
 }
 
 TEST_CASE("hadamard's entries are (-1)^popcount(row & column), over the root of the block's size") {
-    const auto op = Registry().linear_operator<double>("hadamard", Shape{3, 4});
+    const auto op = registry().linear_operator<double>("hadamard", Shape{3, 4});
     for (std::size_t column = 0; column < 12; ++column) {
         Values unit(12);
         Values found(12);
@@ -176,9 +158,23 @@ TEST_CASE("hadamard transforms the real and imaginary parts of complex data") {
     const Example example(100, 2);
     Spec spec = example.spec();
     spec.arguments.erase("channels");
-    const auto op = Registry().linear_operator<double>(spec, Shape({10, 10}, true));
+    const auto op = registry().linear_operator<double>(spec, Shape({10, 10}, true));
     CHECK(op->range() == Shape({example.rows.size()}, true));
     check_against(example, *op);
+}
+
+TEST_CASE("hadamard gives the same bits on one, two and five threads") {
+    const Example example(451 * 300);
+    const Problem problem{.f = {"affine", {{"A", example.spec()}, {"b", Array(example.b)}}},
+                          .terms = {{"l1"}},
+                          .shape = example.shape};
+    const auto after_three_steps = [&](std::size_t threads) {
+        const Options options{.scheme = "cp-yyx", .tol = 0, .max_iter = 3, .threads = threads};
+        return testing::values_of(solve(registry(), problem, options).x);
+    };
+    const Values alone = after_three_steps(1);
+    CHECK((after_three_steps(2) == alone));
+    CHECK((after_three_steps(5) == alone));
 }
 
 TEST_CASE("hadamard names the index that it refuses") {
@@ -197,7 +193,7 @@ TEST_CASE("hadamard refuses a domain that does not fit") {
 }
 
 TEST_CASE("hadamard does not take a NaN measurement for a missing one") {
-    const auto op = Registry().linear_operator<double>("hadamard", Shape{2});
+    const auto op = registry().linear_operator<double>("hadamard", Shape{2});
     CHECK_THROWS_AS((void)op->level_set(Array(Values{1, std::nan("")})), Error);
 }
 
