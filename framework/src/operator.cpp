@@ -89,6 +89,16 @@ void LinearOperator<T>::adjoint(const Window<T>& y, Tile<T> out) const {
 }
 
 template <Real T>
+void LinearOperator<T>::apply(const Window<T>& x, const Onto<T>& onto, Tile<T> out) const {
+    detail::guarded(label(), [&] { do_apply_onto(x, onto, out); });
+}
+
+template <Real T>
+void LinearOperator<T>::adjoint(const Window<T>& y, const Onto<T>& onto, Tile<T> out) const {
+    detail::guarded(label(), [&] { do_adjoint_onto(y, onto, out); });
+}
+
+template <Real T>
 std::unique_ptr<LevelSet<T>> LinearOperator<T>::level_set(const Array& b) const {
     if (!traits_.orthonormal_rows)
         throw Error(label() + " does not declare orthonormal rows, which this projection needs");
@@ -104,6 +114,18 @@ void LinearOperator<T>::do_apply_tile(const Window<T>& /*x*/, Tile<T> /*out*/) c
 template <Real T>
 void LinearOperator<T>::do_adjoint_tile(const Window<T>& /*y*/, Tile<T> /*out*/) const {
     throw Error("it does not work on tiles");
+}
+
+template <Real T>
+void LinearOperator<T>::do_apply_onto(const Window<T>& /*x*/, const Onto<T>& /*onto*/,
+                                      Tile<T> /*out*/) const {
+    throw Error("it does not add its result onto another");
+}
+
+template <Real T>
+void LinearOperator<T>::do_adjoint_onto(const Window<T>& /*y*/, const Onto<T>& /*onto*/,
+                                        Tile<T> /*out*/) const {
+    throw Error("it does not add its result onto another");
 }
 
 template <Real T>

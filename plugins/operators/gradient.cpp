@@ -32,7 +32,8 @@ private:
     Gradient(const Shape& shape, std::vector<Axis> axes, bool periodic)
         : LocalOperator<T>(shape, stacked(shape, axes.size()),
                            {.norm_bound = 2 * std::sqrt(static_cast<double>(axes.size())),
-                            .slab = axes.back().stride}),
+                            .slab = axes.back().stride,
+                            .adds = true}),
           axes_(std::move(axes)), periodic_(periodic) {}
 
     static std::vector<Axis> axes_of(const Setup& setup) {
@@ -77,46 +78,77 @@ private:
         }
     }
 
-    /// out = a − b, or out += a − b.
-    template <bool add = false>
-    static void subtract(const T* a, const T* b, T* out, std::size_t count) {
+    /// Writes values: as they are, or as base + factor·value.
+    struct Plain {
+        T* out;
+        void operator()(std::size_t i, T value) const { out[i] = value; }
+    };
+    struct Added {
+        T* out;
+        const T* base;
+        T factor;
+        void operator()(std::size_t i, T value) const { out[i] = base[i] + factor * value; }
+    };
+
+    /// Writes a − b, from index `start` on.
+    template <class Writer>
+    static void subtract(const T* a, const T* b, std::size_t count, const Writer write,
+                         std::size_t start) {
 #pragma omp simd
         for (std::size_t i = 0; i < count; ++i)
-            out[i] = add ? out[i] + (a[i] - b[i]) : a[i] - b[i];
+            write(start + i, a[i] - b[i]);
+    }
+
+    template <class Writer>
+    void differences(const Window<T>& x, std::size_t axis, const Writer write) const {
+        over_runs(x, 0, axis, [&](const Run& run) {
+            const std::size_t last = run.size - run.stride;
+            const bool wraps = periodic_ || !run.at_far_edge;
+            subtract(run.here + run.stride, run.here, last, write, run.start);
+            subtract(wraps ? run.after : run.here + last, run.here + last, run.stride, write,
+                     run.start + last);
+        });
+    }
+
+    /// (Dᵀy)ᵢ = yᵢ₋₁ − yᵢ. Neumann's leaves out the far edge's y, so that is taken back.
+    template <class Writer>
+    void adjoint_differences(const Window<T>& y, std::size_t axis, const Writer write,
+                             T factor) const {
+        over_runs(y, axis, axis, [&](const Run& run) {
+            const std::size_t last = run.size - run.stride;
+            subtract(run.before, run.here, run.stride, write, run.start);
+            subtract(run.here, run.here + run.stride, last, write, run.start + run.stride);
+            if (periodic_)
+                return;
+            for (std::size_t i = 0; run.at_near_edge && i < run.stride; ++i)
+                write.out[run.start + i] -= factor * run.before[i];
+            for (std::size_t i = last; run.at_far_edge && i < run.size; ++i)
+                write.out[run.start + i] += factor * run.here[i];
+        });
     }
 
     void do_apply_tile(const Window<T>& x, Tile<T> out) const override {
         for (std::size_t axis = 0; axis < axes_.size(); ++axis)
-            over_runs(x, 0, axis, [&](const Run& run) {
-                T* result = out.plane(axis).data() + run.start;
-                const std::size_t last = run.size - run.stride;
-                subtract(run.here + run.stride, run.here, result, last);
-                if (periodic_ || !run.at_far_edge)
-                    subtract(run.after, run.here + last, result + last, run.stride);
-                else
-                    std::fill_n(result + last, run.stride, T(0));
-            });
+            differences(x, axis, Plain{out.plane(axis).data()});
+    }
+
+    void do_apply_onto(const Window<T>& x, const Onto<T>& onto, Tile<T> out) const override {
+        for (std::size_t axis = 0; axis < axes_.size(); ++axis)
+            differences(x, axis,
+                        Added{out.plane(axis).data(), onto.base.plane(axis).data(), onto.factor});
     }
 
     void do_adjoint_tile(const Window<T>& y, Tile<T> out) const override {
-        over_runs(y, 0, 0, [&](const Run& run) { adjoint_of<false>(run, out.data + run.start); });
+        adjoint_differences(y, 0, Plain{out.data}, 1);
         for (std::size_t axis = 1; axis < axes_.size(); ++axis)
-            over_runs(y, axis, axis,
-                      [&](const Run& run) { adjoint_of<true>(run, out.data + run.start); });
+            adjoint_differences(y, axis, Added{out.data, out.data, 1}, 1);
     }
 
-    /// (Dᵀy)ᵢ = yᵢ₋₁ − yᵢ. Neumann's leaves out the far edge's y, so that is taken back.
-    template <bool add>
-    void adjoint_of(const Run& run, T* result) const {
-        const std::size_t last = run.size - run.stride;
-        subtract<add>(run.before, run.here, result, run.stride);
-        subtract<add>(run.here, run.here + run.stride, result + run.stride, last);
-        if (periodic_)
-            return;
-        for (std::size_t i = 0; run.at_near_edge && i < run.stride; ++i)
-            result[i] -= run.before[i];
-        for (std::size_t i = last; run.at_far_edge && i < run.size; ++i)
-            result[i] += run.here[i];
+    void do_adjoint_onto(const Window<T>& y, const Onto<T>& onto, Tile<T> out) const override {
+        for (std::size_t axis = 0; axis < axes_.size(); ++axis)
+            adjoint_differences(y, axis,
+                                Added{out.data, axis == 0 ? onto.base.data : out.data, onto.factor},
+                                onto.factor);
     }
 
     std::vector<Axis> axes_;

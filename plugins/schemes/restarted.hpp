@@ -76,7 +76,7 @@ private:
     [[nodiscard]] Iterate map(const Iterate& w) const {
         const Factor sigmas(balance.sigmas);
         const Vector x_next = descend_primal(w.x, w.y);
-        return {x_next, prox_g_conjugate(sigmas, w.y + sigmas * A(reflect(x_next, w.x)))};
+        return {x_next, prox_g_conjugate(sigmas, plus_A(w.y, sigmas, reflect(x_next, w.x)))};
     }
 
     void adopt_balance() {

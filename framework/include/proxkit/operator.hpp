@@ -19,6 +19,8 @@ struct OperatorTraits {
     /// whole slabs, and a slab of the output depends on that slab and its two neighbours.
     bool local = false;
     std::size_t slab = 0;
+    /// It also overrides the tile calls that add their result Onto another, which saves a pass.
+    bool adds = false;
 };
 
 /// The set {x : Ax = b} of an operator with orthonormal rows.
@@ -45,6 +47,8 @@ public:
     /// One tile of the output of a local operator. Several may run at once.
     void apply(const Window<T>& x, Tile<T> out) const;
     void adjoint(const Window<T>& y, Tile<T> out) const;
+    void apply(const Window<T>& x, const Onto<T>& onto, Tile<T> out) const;
+    void adjoint(const Window<T>& y, const Onto<T>& onto, Tile<T> out) const;
 
     /// Needs orthonormal rows. The set uses this operator, which must outlive it.
     [[nodiscard]] std::unique_ptr<LevelSet<T>> level_set(const Array& b) const;
@@ -58,6 +62,8 @@ protected:
     /// Optional; see OperatorTraits.
     virtual void do_apply_tile(const Window<T>& x, Tile<T> out) const;
     virtual void do_adjoint_tile(const Window<T>& y, Tile<T> out) const;
+    virtual void do_apply_onto(const Window<T>& x, const Onto<T>& onto, Tile<T> out) const;
+    virtual void do_adjoint_onto(const Window<T>& y, const Onto<T>& onto, Tile<T> out) const;
 
     /// By default, one apply and one adjoint a projection. `b` has the range's size, in any
     /// precision.

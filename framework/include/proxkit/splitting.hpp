@@ -14,6 +14,9 @@ public:
     // NOLINTBEGIN(readability-identifier-naming): the paper's A and Aᵀ.
     [[nodiscard]] Vector A(const Vector& x) const;
     [[nodiscard]] Vector At(const Vector& y) const;
+    /// y + factor·Ax and x + factor·Aᵀy, in one pass where the operator can.
+    [[nodiscard]] Vector plus_A(const Vector& y, Factor factor, const Vector& x) const;
+    [[nodiscard]] Vector plus_At(const Vector& x, double factor, const Vector& y) const;
     // NOLINTEND(readability-identifier-naming)
 
     /// prox_{step·f}(v), and so on.

@@ -59,4 +59,11 @@ struct Window {
     }
 };
 
+/// Asks an operator for base + factor·(its result). The output may be `base` itself.
+template <class T>
+struct Onto {
+    Tile<const T> base;
+    T factor;
+};
+
 } // namespace proxkit

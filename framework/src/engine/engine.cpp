@@ -96,7 +96,7 @@ void Engine::run_whole(std::size_t position) {
     const Operation& operation = program.operations[position];
     Node& input = program.nodes[operation.in[0]];
     const void* values = input.array.get();
-    if (operation.works_in_place() && !program.is_held(operation.in[0]) &&
+    if (operation.may_overwrite(operation.in[0]) && !program.is_held(operation.in[0]) &&
         std::cmp_equal(input.last_reader, position))
         program.nodes[operation.out].array = std::move(input.array);
     else if (!operation.is_sum())

@@ -3,6 +3,7 @@
 #include "layout.hpp"
 
 #include <array>
+#include <bit>
 #include <utility>
 #include <vector>
 
@@ -26,7 +27,9 @@ struct Node {
     /// A temporary that later stages read keeps its newest tiles in a ring, and apart from those
     /// the `reach` tiles at each end of a thread's run, which the seams need.
     [[nodiscard]] bool needs_ring() const { return reach > stage; }
-    [[nodiscard]] std::size_t ring() const { return static_cast<std::size_t>(reach - stage) + 1; }
+    [[nodiscard]] std::size_t ring() const {
+        return std::bit_ceil(static_cast<std::size_t>(reach - stage) + 1);
+    }
     [[nodiscard]] std::size_t edge() const { return static_cast<std::size_t>(reach); }
 };
 
@@ -48,13 +51,17 @@ struct Operation {
     std::size_t out = 0;
     std::size_t count = 1;
     std::array<std::size_t, 4> in{};
-    std::array<double, 4> factors{}; ///< A prox has its step in the first.
+    /// A prox has its step in the first. A map with two inputs is in[1] + factors[0]·A in[0].
+    std::array<double, 4> factors{};
     int stage = 0;
 
     [[nodiscard]] std::span<const std::size_t> inputs() const { return {in.data(), count}; }
     [[nodiscard]] bool is_sum() const { return kind >= Kind::value; }
     [[nodiscard]] bool is_map() const { return kind == Kind::apply || kind == Kind::adjoint; }
-    [[nodiscard]] bool works_in_place() const { return !is_sum() && !is_map(); }
+    /// Whether the output may take the place of this input.
+    [[nodiscard]] bool may_overwrite(std::size_t input) const {
+        return !is_sum() && !(is_map() && input == in[0]);
+    }
 
     [[nodiscard]] bool takes_tiles(const Layout& layout) const {
         if (is_map())

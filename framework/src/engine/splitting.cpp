@@ -49,6 +49,28 @@ Vector slope(Engine& engine, Side side, Factor step, const Vector& v, const Vect
     return Vector(result);
 }
 
+bool adds_onto(const Engine& engine, std::size_t term) {
+    const OperatorTraits& traits = engine.spaces()[term + 1].map;
+    return traits.local && traits.adds;
+}
+
+/// Aᵢᵀyᵢ or, given a base, base + factor·Aᵢᵀyᵢ.
+Vector adjoint_of_term(Engine& engine, const Vector& y, std::size_t term, const Vector& base = {},
+                       double factor = 1) {
+    require_side(engine, y, Side::dual, "At");
+    const Handle result = engine.make_result(Side::primal);
+    detail::Program& program = engine.program;
+    Operation operation{.kind = Operation::Kind::adjoint,
+                        .space = term + 1,
+                        .out = program.node_of(result.id()),
+                        .in = {program.node_of(y.handle().id(), term)},
+                        .factors = {factor}};
+    if (base.handle())
+        operation.in[operation.count++] = program.node_of(base.handle().id());
+    program.record(operation);
+    return Vector(result);
+}
+
 using Role = Vector detail::Subgradients::*;
 
 Vector witnessed_prox(Engine& engine, Operation::Kind kind, Side side, Factor step, const Vector& v,
@@ -76,19 +98,40 @@ Vector Splitting::A(const Vector& x) const {
 }
 
 Vector Splitting::At(const Vector& y) const {
-    require_side(*engine_, y, Side::dual, "At");
-    const auto of_term = [&](std::size_t term) {
-        const Handle result = engine_->make_result(Side::primal);
-        detail::Program& program = engine_->program;
-        program.record({.kind = Operation::Kind::adjoint,
-                        .space = term + 1,
-                        .out = program.node_of(result.id()),
-                        .in = {program.node_of(y.handle().id(), term)}});
-        return Vector(result);
-    };
-    Combination total = of_term(0);
+    Combination total = adjoint_of_term(*engine_, y, 0);
     for (std::size_t term = 1; term < terms(); ++term)
-        total += of_term(term);
+        total += adjoint_of_term(*engine_, y, term);
+    return total;
+}
+
+Vector Splitting::plus_A(const Vector& y, Factor factor, const Vector& x) const {
+    require_side(*engine_, y, Side::dual, "plus_A");
+    const Vector mapped =
+        A(x); // Nothing reads the parts that are added directly, so they never run.
+    const Handle result = engine_->make_result(Side::dual);
+    detail::Program& program = engine_->program;
+    for (std::size_t term = 0; term < terms(); ++term) {
+        const bool adds = adds_onto(*engine_, term);
+        program.record({.kind = adds ? Operation::Kind::apply : Operation::Kind::combine,
+                        .space = term + 1,
+                        .out = program.node_of(result.id(), term),
+                        .count = 2,
+                        .in = {adds ? program.node_of(x.handle().id())
+                                    : program.node_of(mapped.handle().id(), term),
+                               program.node_of(y.handle().id(), term)},
+                        .factors = {factor.of_term(term), 1}});
+    }
+    return Vector(result);
+}
+
+Vector Splitting::plus_At(const Vector& x, double factor, const Vector& y) const {
+    require_side(*engine_, x, Side::primal, "plus_At");
+    Combination total = x;
+    for (std::size_t term = 0; term < terms(); ++term)
+        if (adds_onto(*engine_, term))
+            total = adjoint_of_term(*engine_, y, term, total, factor);
+        else
+            total += factor * adjoint_of_term(*engine_, y, term);
     return total;
 }
 

@@ -23,10 +23,16 @@ int deepest_stage(const Layout& layout, std::size_t runs) {
         std::min(std::clamp<std::size_t>(cached, 2, 6), layout.tiles / runs / 4));
 }
 
+Sweep::Place place_of(const Node& node, const Layout& layout) {
+    const bool in_ring = !node.array && node.needs_ring();
+    return {node.array.get(), &layout.spaces[node.space], node.slot, in_ring ? node.edge() : 0,
+            in_ring ? node.ring() : 1};
+}
+
 } // namespace
 
 Sweep::Sweep() {
-    arrays.reserve(most_operations);
+    tasks.reserve(most_operations);
     free_slots_.reserve(most_operations);
 }
 
@@ -55,27 +61,32 @@ void Sweep::gather(Program& program, std::size_t first) {
         operation.stage = program.nodes[operation.out].stage = last_stage;
         for (const std::size_t input : operation.inputs())
             program.nodes[input].reach =
-                std::max(program.nodes[input].reach, last_stage + (stencil ? 1 : 0));
+                std::max(program.nodes[input].reach,
+                         last_stage + (stencil && input == operation.in[0] ? 1 : 0));
     }
 }
 
 void Sweep::place(Program& program) {
     slots = sums = 0;
     free_slots_.clear();
-    arrays.assign(end - begin, {});
+    tasks.clear();
+    start.clear();
+    for (std::size_t run = 0; run <= runs; ++run)
+        start.push_back(tiles * run / runs);
     for (std::size_t position = begin; position < end; ++position) {
         const Operation& operation = program.operations[position];
         Node& out = program.nodes[operation.out];
+        Task& task = tasks.emplace_back(Task{operation, {}, {}});
         for (std::size_t j = 0; j < operation.count; ++j)
-            arrays[position - begin][j] = program.nodes[operation.in[j]].array.get();
+            task.in[j] = place_of(program.nodes[operation.in[j]], program.layout);
 
-        if (operation.works_in_place())
-            free_slots_read_last(program, position);
+        for (const std::size_t input : operation.inputs())
+            if (operation.may_overwrite(input))
+                free_slot_if_read_last(program.nodes[input], position);
         if (operation.is_sum()) {
             out.slot = sums++;
         } else if (program.is_held(operation.out) || std::cmp_greater_equal(out.last_reader, end)) {
             take_over_array(program, position);
-            arrays[position - begin].back() = out.array.get();
         } else if (out.needs_ring() || free_slots_.empty()) {
             out.slot = slots;
             slots += out.needs_ring() ? out.ring() + 2 * out.edge() : 1;
@@ -83,8 +94,10 @@ void Sweep::place(Program& program) {
             out.slot = free_slots_.back();
             free_slots_.pop_back();
         }
-        if (!operation.works_in_place())
-            free_slots_read_last(program, position);
+        task.out = place_of(out, program.layout);
+        for (const std::size_t input : operation.inputs())
+            if (!operation.may_overwrite(input))
+                free_slot_if_read_last(program.nodes[input], position);
     }
 }
 
@@ -93,11 +106,12 @@ void Sweep::place(Program& program) {
 void Sweep::take_over_array(Program& program, std::size_t position) {
     const Operation& operation = program.operations[position];
     Node& out = program.nodes[operation.out];
-    for (std::size_t reader = position + (operation.works_in_place() ? 1 : 0); reader-- > begin;)
+    for (std::size_t reader = position + 1; reader-- > begin;)
         for (const std::size_t input : program.operations[reader].inputs()) {
             Node& old = program.nodes[input];
             if (old.array && old.space == out.space && !program.is_held(input) &&
-                std::cmp_equal(old.last_reader, reader) && old.reach <= operation.stage) {
+                std::cmp_equal(old.last_reader, reader) && old.reach <= operation.stage &&
+                (reader < position || operation.may_overwrite(input))) {
                 out.array = std::move(old.array);
                 return;
             }
@@ -105,14 +119,11 @@ void Sweep::take_over_array(Program& program, std::size_t position) {
     program.store(operation.out);
 }
 
-void Sweep::free_slots_read_last(const Program& program, std::size_t position) {
-    for (const std::size_t input : program.operations[position].inputs()) {
-        const Node& node = program.nodes[input];
-        if (node.stage >= 0 && !node.array && !node.needs_ring() &&
-            std::cmp_equal(node.last_reader, position) &&
-            std::ranges::count(free_slots_, node.slot) == 0)
-            free_slots_.push_back(node.slot);
-    }
+void Sweep::free_slot_if_read_last(const Node& node, std::size_t position) {
+    if (node.stage >= 0 && !node.array && !node.needs_ring() &&
+        std::cmp_equal(node.last_reader, position) &&
+        std::ranges::count(free_slots_, node.slot) == 0)
+        free_slots_.push_back(node.slot);
 }
 
 } // namespace proxkit::detail

@@ -25,8 +25,8 @@ public:
     /// Gives each result its place: a whole array if it is needed afterwards, else scratch slots.
     void place(Program& program);
 
-    /// The first tile of a thread's run; start(runs) is the number of tiles.
-    [[nodiscard]] std::size_t start(std::size_t run) const { return tiles * run / runs; }
+    /// The first tile of each thread's run, and then the number of tiles.
+    std::vector<std::size_t> start;
 
     std::size_t begin = 0, end = 0;
     std::size_t tiles = 1, runs = 1;
@@ -34,13 +34,24 @@ public:
     std::size_t slots = 0; ///< Of scratch, for each run.
     std::size_t sums = 0;
 
-    /// For each operation, the whole arrays of its inputs and then of its output, where they have
-    /// one. An array may pass from one node to another within the sweep.
-    std::vector<std::array<void*, 5>> arrays;
+    /// Where a node is during this sweep: in a whole array, or else in scratch slots.
+    struct Place {
+        void* array = nullptr;
+        const Space* space = nullptr;
+        std::size_t slot = 0, edge = 0, ring = 1;
+    };
+    /// An operation with its operands. An array may pass from one node to another in a sweep, so
+    /// the nodes cannot tell them.
+    struct Task {
+        Operation operation;
+        std::array<Place, 4> in;
+        Place out;
+    };
+    std::vector<Task> tasks;
 
 private:
     void take_over_array(Program& program, std::size_t position);
-    void free_slots_read_last(const Program& program, std::size_t position);
+    void free_slot_if_read_last(const Node& node, std::size_t position);
 
     std::vector<std::size_t> free_slots_;
 };

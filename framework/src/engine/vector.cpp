@@ -1,5 +1,6 @@
 #include "engine.hpp"
 
+#include <cmath>
 #include <utility>
 
 namespace proxkit {
@@ -48,6 +49,16 @@ Side common_side(const Vector& a, const Vector& b) {
     return engine.side_of(a.handle());
 }
 
+/// Weights that add up to 1 must still do so in single precision, or fixed points would drift.
+void round_to_sum_of_one(double& a, double& b) {
+    if (std::abs(a + b - 1) > 1e-14)
+        return;
+    double& larger = a > b ? a : b;
+    double& smaller = a > b ? b : a;
+    larger = static_cast<float>(larger);
+    smaller = 1 - larger;
+}
+
 Sum sum_over_pairs(Operation::Kind kind, const Vector& a, const Vector& b) {
     detail::Engine& engine = a.handle().engine();
     const Side side = common_side(a, b);
@@ -87,6 +98,8 @@ Vector::Vector(const Combination& combination) {
             operation.in[j] = engine.program.node_of(terms[j]->vector.handle().id(), part);
             operation.factors[j] = terms[j]->factor.of_term(part);
         }
+        if (count == 2 && engine.precision() == Precision::f32)
+            round_to_sum_of_one(operation.factors[0], operation.factors[1]);
         engine.program.record(operation);
     }
 }

@@ -7,8 +7,6 @@
 #include <proxkit/config.hpp>
 #include <proxkit/parallel.hpp>
 
-#include <cmath>
-
 #ifdef __SSE2__
 #include <xmmintrin.h>
 #endif
@@ -52,112 +50,111 @@ struct Wavefront {
 private:
     void run_interior(std::size_t run) const {
         [[maybe_unused]] const FlushSubnormals flush;
-        const std::size_t first = sweep.start(run), last = sweep.start(run + 1);
-        for (std::size_t front = first; front < last; ++front)
-            for (std::size_t i = sweep.begin; i < sweep.end; ++i) {
-                const auto lag = static_cast<std::size_t>(program.operations[i].stage);
+        const std::size_t first = sweep.start[run], last = sweep.start[run + 1];
+        for (std::size_t front = first; front < last; ++front) {
+            for (const Sweep::Task& task : sweep.tasks) {
+                const auto lag = static_cast<std::size_t>(task.operation.stage);
                 if (front >= first + 2 * lag)
-                    run_tile(i, front - lag, run);
+                    run_tile(task, front - lag, run);
             }
+        }
     }
 
     /// The tiles left out on each side of where this run starts.
     void run_seam(std::size_t run) const {
         [[maybe_unused]] const FlushSubnormals flush;
-        const std::size_t seam = sweep.start(run) + sweep.tiles;
+        const std::size_t seam = sweep.start[run] + sweep.tiles;
         for (int stage = 1; stage <= sweep.last_stage; ++stage) {
             const auto lag = static_cast<std::size_t>(stage);
             for (std::size_t tile = seam - lag; tile < seam + lag; ++tile)
-                for (std::size_t i = sweep.begin; i < sweep.end; ++i)
-                    if (program.operations[i].stage == stage)
-                        run_tile(i, tile % sweep.tiles, run);
+                for (const Sweep::Task& task : sweep.tasks)
+                    if (task.operation.stage == stage)
+                        run_tile(task, tile % sweep.tiles, run);
         }
     }
 
     /// Where a tile of a node is, for the thread that does `run`.
-    Tile<T> locate(std::size_t index, void* array, std::size_t tile, std::size_t run) const {
-        const Node& node = program.nodes[index];
-        const Space& space = program.layout.spaces[node.space];
-        const Tiling& tiling = space.tiling;
-        Tile<T> found{nullptr,      space.planes,       tiling.width_of(tile),
-                      tiling.sites, tiling.first(tile), tiling.sites};
-        if (array != nullptr) {
-            found.data = static_cast<T*>(array) + found.first;
-            return found;
-        }
-        std::size_t slot = node.slot;
-        if (node.needs_ring()) {
-            while (tile < sweep.start(run))
+    [[gnu::always_inline]] Tile<T> locate(const Sweep::Place& place, std::size_t tile,
+                                          std::size_t run) const {
+        const Space& space = *place.space;
+        const std::size_t first = space.tiling.first(tile), sites = space.tiling.sites;
+        const std::size_t width = std::min(space.tiling.width, sites - first);
+        if (place.array != nullptr)
+            return {static_cast<T*>(place.array) + first, space.planes, width, sites, first, sites};
+
+        std::size_t slot = place.slot;
+        if (place.edge > 0) {
+            while (tile < sweep.start[run])
                 --run;
-            while (tile >= sweep.start(run + 1))
+            while (tile >= sweep.start[run + 1])
                 ++run;
-            const std::size_t from_first = tile - sweep.start(run);
-            const std::size_t from_last = sweep.start(run + 1) - 1 - tile;
-            slot += from_first < node.edge()  ? from_first
-                    : from_last < node.edge() ? node.edge() + from_last
-                                              : 2 * node.edge() + tile % node.ring();
+            const std::size_t from_first = tile - sweep.start[run];
+            const std::size_t from_last = sweep.start[run + 1] - 1 - tile;
+            slot += from_first < place.edge  ? from_first
+                    : from_last < place.edge ? place.edge + from_last
+                                             : 2 * place.edge + (tile & (place.ring - 1));
         }
-        found.data = scratch + (run * sweep.slots + slot) * (program.layout.slot_bytes / sizeof(T));
-        found.stride = space.scratch_stride;
-        return found;
+        T* data = scratch + (run * sweep.slots + slot) * (program.layout.slot_bytes / sizeof(T));
+        return {data, space.planes, width, space.scratch_stride, first, sites};
     }
 
-    void run_tile(std::size_t position, std::size_t tile, std::size_t run) const {
-        const Operation& operation = program.operations[position];
-        const auto& arrays = sweep.arrays[position - sweep.begin];
-        std::array<Tile<const T>, 4> in;
-        for (std::size_t j = 0; j < operation.count; ++j)
-            in[j] = locate(operation.in[j], arrays[j], tile, run);
-
+    void run_tile(const Sweep::Task& task, std::size_t tile, std::size_t run) const {
+        const Operation& operation = task.operation;
+        if (operation.kind == Operation::Kind::combine)
+            return combine(task, tile, run);
+        const Tile<const T> in = locate(task.in[0], tile, run);
         if (operation.is_sum()) {
-            partial_sums[program.nodes[operation.out].slot * sweep.tiles + tile] =
-                in[0].width > 0 ? sum(operation, in[0], in[1]) : 0;
+            partial_sums[task.out.slot * sweep.tiles + tile] =
+                in.width > 0 ? sum(task, in, tile, run) : 0;
             return;
         }
-        const Tile<T> out = locate(operation.out, arrays.back(), tile, run);
-        if (out.width == 0)
+        if (in.width == 0)
             return;
+        const Tile<T> out = locate(task.out, tile, run);
         const ProxFunction<T>& function = *model.functions[operation.space];
-        if (operation.kind == Operation::Kind::combine)
-            return combine(operation, in, out);
         if (operation.kind == Operation::Kind::prox)
-            return function.prox(operation.factors[0], in[0], out);
+            return function.prox(operation.factors[0], in, out);
         if (operation.kind == Operation::Kind::prox_conjugate)
-            return function.prox_conjugate(operation.factors[0], in[0], out);
+            return function.prox_conjugate(operation.factors[0], in, out);
 
         const LinearOperator<T>& map = *model.operators[operation.space];
-        Window<T> window{{}, in[0], {}};
-        if (const std::size_t slab = map.traits().slab; slab > 0)
-            window = window_between<T>(
-                locate(operation.in[0], arrays[0], (tile > 0 ? tile : sweep.tiles) - 1, run), in[0],
-                locate(operation.in[0], arrays[0], tile + 1 < sweep.tiles ? tile + 1 : 0, run),
-                slab);
-        operation.kind == Operation::Kind::apply ? map.apply(window, out)
-                                                 : map.adjoint(window, out);
+        const std::size_t slab = map.traits().slab;
+        const Window<T> window =
+            slab == 0 ? Window<T>{{}, in, {}}
+                      : window_between<T>(
+                            locate(task.in[0], (tile > 0 ? tile : sweep.tiles) - 1, run), in,
+                            locate(task.in[0], tile + 1 < sweep.tiles ? tile + 1 : 0, run), slab);
+        const bool forward = operation.kind == Operation::Kind::apply;
+        if (operation.count == 1)
+            return forward ? map.apply(window, out) : map.adjoint(window, out);
+        const Onto<T> onto{locate(task.in[1], tile, run), static_cast<T>(operation.factors[0])};
+        forward ? map.apply(window, onto, out) : map.adjoint(window, onto, out);
     }
 
-    void combine(const Operation& operation, const std::array<Tile<const T>, 4>& in,
-                 Tile<T> out) const {
-        WeightedInputs<T> terms{operation.count, {}, {}};
-        std::ranges::copy(operation.factors, terms.factors.begin());
-        // Weights that add up to 1 must still do so once rounded, or fixed points would drift.
-        if (operation.count == 2 &&
-            std::abs(operation.factors[0] + operation.factors[1] - 1) < 1e-15) {
-            const std::size_t larger = operation.factors[0] > operation.factors[1] ? 0 : 1;
-            terms.factors[1 - larger] = 1 - terms.factors[larger];
+    void combine(const Sweep::Task& task, std::size_t tile, std::size_t run) const {
+        WeightedInputs<T> terms{task.operation.count, {}, {}};
+        std::array<std::size_t, 4> strides{};
+        for (std::size_t j = 0; j < terms.count; ++j) {
+            const Tile<T> in = locate(task.in[j], tile, run);
+            terms.inputs[j] = in.data;
+            terms.factors[j] = static_cast<T>(task.operation.factors[j]);
+            strides[j] = in.stride;
         }
+        const Tile<T> out = locate(task.out, tile, run);
         for (std::size_t p = 0; p < out.planes; ++p) {
-            for (std::size_t j = 0; j < operation.count; ++j)
-                terms.inputs[j] = in[j].plane(p).data();
+            for (std::size_t j = 0; p > 0 && j < terms.count; ++j)
+                terms.inputs[j] += strides[j];
             kernels.combine(terms, out.plane(p).data(), out.width);
         }
     }
 
-    double sum(const Operation& operation, Tile<const T> a, Tile<const T> b) const {
+    double sum(const Sweep::Task& task, Tile<const T> a, std::size_t tile, std::size_t run) const {
+        const Operation& operation = task.operation;
         if (operation.kind == Operation::Kind::value)
             return model.functions[operation.space]->value(a);
         if (operation.kind == Operation::Kind::conjugate_value)
             return model.functions[operation.space]->conjugate_value(a);
+        const Tile<const T> b = locate(task.in[1], tile, run);
         const auto kernel =
             operation.kind == Operation::Kind::dot ? kernels.dot : kernels.squared_distance;
         double total = 0;

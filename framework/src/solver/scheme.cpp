@@ -14,11 +14,11 @@ Scheme::Scheme(const detail::SchemeStart& start)
 }
 
 Vector Scheme::ascend_dual(const Vector& from, const Vector& along) const {
-    return prox_g_conjugate(sigma, from + sigma * A(along));
+    return prox_g_conjugate(sigma, plus_A(from, sigma, along));
 }
 
 Vector Scheme::descend_primal(const Vector& from, const Vector& along) const {
-    return prox_f(tau, from - tau * At(along));
+    return prox_f(tau, plus_At(from, -tau, along));
 }
 
 } // namespace proxkit
