@@ -142,14 +142,4 @@ std::size_t Given::choice(std::string_view name, const std::vector<std::string>&
     return static_cast<std::size_t>(found - choices.begin());
 }
 
-std::optional<double> to_number(std::string_view text) {
-    if (text.starts_with('+'))
-        text.remove_prefix(1);
-    double value = 0;
-    const auto [end, failure] = std::from_chars(text.data(), text.data() + text.size(), value);
-    if (failure != std::errc() || end != text.data() + text.size())
-        return {};
-    return value;
-}
-
 } // namespace proxkit::cli

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <proxkit/detail/parse.hpp>
+
 #include <optional>
 #include <string>
 #include <string_view>
@@ -50,7 +52,6 @@ public:
     std::vector<std::pair<std::string, std::string>> options; ///< Names and values, in order.
 };
 
-/// The whole text as a number, whatever the locale.
-std::optional<double> to_number(std::string_view text);
+using detail::to_number;
 
 } // namespace proxkit::cli

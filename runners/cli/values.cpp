@@ -4,33 +4,37 @@
 
 #include <proxkit/io.hpp>
 
+#include <algorithm>
+#include <cmath>
+
 namespace proxkit::cli {
 namespace {
 
-std::optional<Array> to_list(std::string_view text) {
-    std::vector<double> numbers;
-    for (std::size_t start = 0; start <= text.size();) {
-        const std::size_t end = std::min(text.find_first_of(",x", start), text.size());
-        const std::optional<double> number = to_number(text.substr(start, end - start));
-        if (!number)
-            return {};
-        numbers.push_back(*number);
-        start = end + 1;
-    }
-    return Array(numbers);
+bool is_bracketed(const std::string& text) {
+    return text.starts_with('[') && text.ends_with(']');
 }
 
 } // namespace
 
+detail::ReadFile ValueReader::file_reader() {
+    return [this](const Parameter& parameter, const std::string& source) -> Value {
+        files.push_back(source);
+        if (parameter.type != Parameter::Type::matrix)
+            return io::read_array(source, warn);
+        return std::visit([](auto read) { return Value(std::move(read)); },
+                          io::read_matrix(source, warn));
+    };
+}
+
 Array ValueReader::array(const std::string& text) {
-    if (const std::optional<Array> list = to_list(text))
+    if (const std::optional<Array> list = detail::to_numbers(text))
         return *list;
-    files.push_back(text);
-    return io::read_array(text, warn);
+    const Value read = value(Parameter::array("the array", "").may_be_infinite(), text);
+    return *read.array();
 }
 
 Spec ValueReader::spec(Kind kind, const std::string& text) {
-    return registry_.find(kind, text).declaration.name;
+    return detail::parse_spec(registry_, kind, text, file_reader());
 }
 
 Value ValueReader::value(const Parameter& parameter, const std::string& text) {
@@ -43,19 +47,40 @@ Value ValueReader::value(const Parameter& parameter, const std::string& text) {
     case Type::flag:
         return text.empty() || text == "true" ? Value(true) : text == "false" ? Value(false) : text;
     case Type::array:
-        return array(text);
     case Type::matrix:
-        files.push_back(text);
-        return std::visit([](auto read) { return Value(std::move(read)); },
-                          io::read_matrix(text, warn));
+        if (const std::optional<Array> list = detail::to_numbers(text))
+            return *list;
+        if (!is_bracketed(text))
+            return file_reader()(parameter, text); // Whatever marks its name holds.
+        [[fallthrough]];
     case Type::function:
-        return spec(Kind::function, text);
     case Type::linear_operator:
     case Type::linear_operators:
-        return spec(Kind::linear_operator, text);
+        return detail::parse_value(registry_, parameter, text, file_reader());
     default:
         return text; // The declaration's check refuses it, with the rule.
     }
+}
+
+std::vector<Option> shape_options(const std::string& help) {
+    return {{"shape", "HxW", help}, {"complex", "", "With --shape: the entries are complex."}};
+}
+
+std::optional<Shape> read_shape(const Given& given) {
+    if (!given.has("shape")) {
+        if (given.has("complex"))
+            throw Error("--complex needs --shape");
+        return {};
+    }
+    const Array lengths = detail::to_numbers(given.text("shape")).value_or(Array());
+    std::vector<std::size_t> extents;
+    for (std::size_t i = 0; i < lengths.size(); ++i)
+        if (lengths[i] >= 1 && lengths[i] <= 0x1p53 && lengths[i] == std::floor(lengths[i]))
+            extents.push_back(static_cast<std::size_t>(lengths[i]));
+    if (extents.empty() || extents.size() < lengths.size())
+        throw Error("--shape is '" + given.text("shape") +
+                    "', and must be positive integers, such as 100 or 64x64");
+    return Shape(std::move(extents), given.has("complex"));
 }
 
 } // namespace proxkit::cli

@@ -1,8 +1,11 @@
 #pragma once
 
-#include <proxkit/declaration.hpp>
+#include <proxkit/registry.hpp>
 
 namespace proxkit::detail {
+
+/// Every function takes the calculus rules' parameters, whoever declared it.
+Declaration completed(Kind kind, Declaration declaration);
 
 /// The arguments with the defaults filled in. Throws at the first that breaks its rule.
 Arguments checked_arguments(const Declaration& declaration, const Arguments& given);

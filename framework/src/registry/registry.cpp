@@ -1,5 +1,6 @@
 #include "arguments.hpp"
 #include "calculus.hpp"
+#include "check/dot_test.hpp"
 #include "guard.hpp"
 #include "loader.hpp"
 
@@ -42,15 +43,6 @@ std::vector<fs::path> search_path(const std::vector<std::string>& folders, const
     return path;
 }
 
-/// Every function takes the calculus rules' parameters, whoever declared it.
-Declaration completed(Kind kind, Declaration declaration) {
-    if (kind == Kind::function)
-        for (const Parameter& parameter : detail::calculus_parameters())
-            if (std::ranges::count(declaration.parameters, parameter.name, &Parameter::name) == 0)
-                declaration.parameters.push_back(parameter);
-    return declaration;
-}
-
 template <class Made>
 std::unique_ptr<Made> as_made(std::unique_ptr<detail::Component> component) {
     if (dynamic_cast<Made*>(component.get()) == nullptr)
@@ -59,6 +51,14 @@ std::unique_ptr<Made> as_made(std::unique_ptr<detail::Component> component) {
 }
 
 } // namespace
+
+Declaration detail::completed(Kind kind, Declaration declaration) {
+    if (kind == Kind::function)
+        for (const Parameter& parameter : calculus_parameters())
+            if (std::ranges::count(declaration.parameters, parameter.name, &Parameter::name) == 0)
+                declaration.parameters.push_back(parameter);
+    return declaration;
+}
 
 std::string_view to_string(Kind kind) {
     constexpr std::array names{"function", "operator", "scheme", "problem"};
@@ -70,7 +70,7 @@ struct Registry::Catalogue {
     std::map<std::pair<Kind, std::string>, Plugin> plugins;
 
     void add(Plugin plugin) {
-        plugin.declaration = completed(plugin.kind, plugin.declaration);
+        plugin.declaration = detail::completed(plugin.kind, plugin.declaration);
         const auto [place, is_new] =
             plugins.try_emplace({plugin.kind, plugin.declaration.name}, plugin);
         if (!is_new)
@@ -144,7 +144,7 @@ std::unique_ptr<detail::Component> Registry::make(Kind kind, const Spec& spec, S
     auto component = detail::guarded(label, [&] {
         setup.registry_ = this;
         setup.arguments_ =
-            detail::checked_arguments(completed(kind, plugin.declaration), spec.arguments);
+            detail::checked_arguments(detail::completed(kind, plugin.declaration), spec.arguments);
         return plugin.make(setup);
     });
     component->label_ = label;
@@ -182,6 +182,9 @@ Registry::linear_operator(const Spec& spec, const std::optional<Shape>& domain) 
                    made->domain().is_complex() != domain->is_complex()))
         throw Error(fmt::format("{} acts on shape {}, and is given {}", made->label(),
                                 made->domain().text(), domain->text()));
+    // A wrong adjoint is the commonest fault, and would only show as a run that goes astray.
+    if (!(spec.plugin ? *spec.plugin : find(Kind::linear_operator, spec.name)).built_in)
+        detail::checks::require_adjoint(*made);
     return made;
 }
 

@@ -1,0 +1,149 @@
+#include "dot_test.hpp"
+#include "suites.hpp"
+#include "vectors.hpp"
+
+namespace proxkit::detail::checks {
+namespace {
+
+/// A or Aᵀ.
+template <Real T>
+struct Direction {
+    const LinearOperator<T>& map;
+    bool forward;
+
+    [[nodiscard]] const char* name() const { return forward ? "apply" : "adjoint"; }
+    [[nodiscard]] std::size_t inputs() const {
+        return (forward ? map.domain() : map.range()).size();
+    }
+    [[nodiscard]] std::size_t outputs() const { return Direction{map, !forward}.inputs(); }
+
+    Reals<T> operator()(const Reals<T>& in) const {
+        Reals<T> out = unwritten<T>(outputs());
+        forward ? map.apply(in, out) : map.adjoint(in, out);
+        demand(all_finite(out), "{} gives NaN or ∞, or does not set every entry of its output",
+               name());
+        return out;
+    }
+};
+
+/// ⟨Ax, y⟩ = ⟨x, Aᵀy⟩. For random y of order 1 the product is about ‖Ax‖, far below ‖Ax‖·‖y‖, and
+/// against that scale a fault at the boundary of a large image still shows.
+template <Real T>
+void dot_test(const LinearOperator<T>& map, Random& random, double room) {
+    const Reals<T> x = noise<T>(map.domain().size(), random);
+    const Reals<T> y = noise<T>(map.range().size(), random);
+    const Reals<T> image = Direction<T>{map, true}(x), back = Direction<T>{map, false}(y);
+    const double left = inner(image, y), right = inner(x, back);
+    demand(std::abs(left - right) <= room * (length(image) + length(back)),
+           "for random x and y, ⟨Ax, y⟩ is {:.9g} and ⟨x, Aᵀy⟩ is {:.9g}", left, right);
+}
+
+template <Real T>
+void require_same(const Reals<T>& a, const Reals<T>& b, double size, const std::string& what) {
+    demand(distance(a, b) <= tolerance<T> * size, "{} differ by {:.3g}, against a size of {:.3g}",
+           what, distance(a, b), size);
+}
+
+template <Real T>
+void linearity(const Direction<T>& map, Random& random) {
+    const Reals<T> u = noise<T>(map.inputs(), random), v = noise<T>(map.inputs(), random);
+    const Reals<T> of_u = map(u), of_v = map(v);
+    const double size = length(of_u) + length(of_v);
+    require_same(map(mix(-3, u, 0.5, v)), mix(-3, of_u, 0.5, of_v), 3 * size,
+                 fmt::format("{0}(v/2 − 3u) and {0}(v)/2 − 3·{0}(u)", map.name()));
+    require_same(map(u), of_u, size, fmt::format("two calls of {} on one input", map.name()));
+}
+
+/// Each step of the power method gives a lower bound on ‖A‖.
+template <Real T>
+void declared_norm(const LinearOperator<T>& map, Random& random) {
+    const double bound = map.traits().norm_bound.value_or(1);
+    Reals<T> x = noise<T>(map.domain().size(), random);
+    double reached = 0;
+    for (int round = 0; round < (is_large(map.domain()) ? 4 : 100) && length(x) > 0; ++round) {
+        const Reals<T> image = Direction<T>{map, true}(mix(1 / length(x), x, 0, x));
+        reached = std::max(reached, length(image));
+        x = Direction<T>{map, false}(image);
+    }
+    demand(reached <= bound * (1 + tolerance<T>),
+           "it declares ‖A‖ ≤ {:.9g}, and stretches a vector by {:.9g}", bound, reached);
+}
+
+template <Real T>
+void orthonormal_rows(const LinearOperator<T>& map, Random& random) {
+    const Direction<T> apply{map, true}, adjoint{map, false};
+    const Reals<T> b = noise<T>(adjoint.inputs(), random), v = noise<T>(apply.inputs(), random);
+    require_same(apply(adjoint(b)), b, length(b), "y and AAᵀy");
+
+    const auto set = map.level_set(Array(map.range(), b));
+    const Reals<T> nearest = mix(1, v, 1, adjoint(mix(1, b, -1, apply(v))));
+    Reals<T> out = unwritten<T>(v.size()), in_place = v;
+    set->project(v, out);
+    set->project(in_place, in_place);
+    require_same(out, nearest, length(v), "its level set's projection and v + Aᵀ(b − Av)");
+    require_same(in_place, out, length(v), "its level set's projections in and out of place");
+}
+
+template <Real T>
+void local_tiles(const Direction<T>& direction, Random& random) {
+    const std::size_t sites = direction.map.domain().size(), slab = direction.map.traits().slab;
+    const Reals<T> in = noise<T>(direction.inputs(), random), whole = direction(in);
+    Reals<T> out = unwritten<T>(whole.size());
+    over_random_runs(sites, slab > 0 ? slab : 2, random, [&](std::size_t first, std::size_t width) {
+        const auto source = Tile<const T>::whole(in, in.size() / sites);
+        const LooseTile<T> before(source.part((first + sites - slab) % sites, slab));
+        const LooseTile<T> here(source.part(first, width));
+        const LooseTile<T> after(source.part((first + width) % sites, slab));
+        const LooseTile<T> target(Tile<const T>::whole(out, out.size() / sites).part(first, width));
+        const Window<T> window{before.tile(), here.tile(), after.tile()};
+        direction.forward ? direction.map.apply(window, target.tile())
+                          : direction.map.adjoint(window, target.tile());
+        target.copy_into(out);
+    });
+    require_same(out, whole, length(whole),
+                 fmt::format("{} by tiles and as a whole", direction.name()));
+}
+
+} // namespace
+
+template <Real T>
+void check_operator(const LinearOperator<T>& map, Random& random, Report& report) {
+    const auto both_ways = [&](const char* name, void (*check)(const Direction<T>&, Random&)) {
+        report.run(name, [&] {
+            for (const bool forward : {true, false})
+                check({map, forward}, random);
+        });
+    };
+    const OperatorTraits& traits = map.traits();
+    report.run("adjoint", [&] {
+        for (int round = 0; round < (is_large(map.domain()) ? 1 : 3); ++round)
+            dot_test(map, random, tolerance<T>);
+    });
+    both_ways("linearity", linearity<T>);
+    if (traits.norm_bound)
+        report.run("norm-bound", [&] { declared_norm(map, random); });
+    if (traits.orthonormal_rows)
+        report.run("orthonormal-rows", [&] { orthonormal_rows(map, random); });
+    if (traits.local)
+        both_ways("tiles", local_tiles<T>);
+}
+
+template <Real T>
+void require_adjoint(const LinearOperator<T>& map) {
+    Random random(1);
+    try {
+        dot_test(map, random, tolerance<float>);
+    } catch (const Error& error) {
+        if (std::string_view(error.what()).starts_with(map.label()))
+            throw; // The operator's own.
+        throw Error(fmt::format("{} fails the dot test of its adjoint: {}. See 'proxkit check'.",
+                                map.label(), error.what()));
+    }
+}
+
+template void check_operator(const LinearOperator<float>&, Random&, Report&);
+template void check_operator(const LinearOperator<double>&, Random&, Report&);
+template void require_adjoint(const LinearOperator<float>&);
+template void require_adjoint(const LinearOperator<double>&);
+
+} // namespace proxkit::detail::checks
