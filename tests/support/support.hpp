@@ -6,11 +6,19 @@
 
 #include <doctest/doctest.h>
 
+#include <algorithm>
+#include <array>
+#include <utility>
+
 /// What the suites share.
 namespace proxkit::testing {
 
 using detail::Random;
 using Values = std::vector<double>;
+
+inline constexpr std::array paper_schemes{"cp-yxx",    "cp-xxy",    "cp-xyy",     "cp-yyx",
+                                          "ladmd-yvx", "ladmd-vxy", "ladmp-xuy",  "ladmp-uyx",
+                                          "icp-yyx",   "icp-xxy",   "iladmp-uyx", "iladmd-vxy"};
 
 /// The built-in plugins, with their warnings dropped.
 const Registry& registry();
