@@ -11,6 +11,7 @@ namespace proxkit::io {
 namespace {
 
 constexpr double measurement_version = 1;
+constexpr double most_pixels = 0x1p31; ///< The Hadamard operator has 32-bit indices.
 
 bool is_index(double value) {
     return value >= 0 && value < 0x1p53 && value == std::floor(value);
@@ -81,6 +82,8 @@ Shape image_shape_in(const Archive& archive) {
         fail("'shape' must be two numbers, height and width, not {}", shape.size());
     if (!is_index(shape[0]) || !is_index(shape[1]) || shape[0] * shape[1] == 0)
         fail("'shape' is ({}, {}); height and width must be positive integers", shape[0], shape[1]);
+    if (shape[0] * shape[1] > most_pixels)
+        fail("'shape' is ({}, {}), and an image may have at most 2³¹ pixels", shape[0], shape[1]);
     Shape image{static_cast<std::size_t>(shape[0]), static_cast<std::size_t>(shape[1])};
     require_memory(image.size(), sizeof(float), "a " + image.text() + " image");
     return image;
@@ -114,6 +117,8 @@ std::vector<std::int64_t> as_indices(const Variable& variable) {
 std::map<std::string, Array> read_arrays(const std::string& path) {
     return naming(path, [&] {
         const Archive archive(path);
+        if (!archive.is_matlab())
+            return read_whole_npz(path);
         std::map<std::string, Array> arrays;
         for (const std::string& name : archive.names())
             arrays[name] = archive.read(name);

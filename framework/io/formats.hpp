@@ -57,6 +57,7 @@ std::string npy_header(const Shape& shape, std::string_view type);
 std::string npy_header(const Array& array);
 
 Matrix read_npz(const Source& source);
+std::map<std::string, Array> read_whole_npz(const std::string& path);
 std::vector<std::string> npz_names(const std::string& path);
 void write_npz(const std::string& path, const std::vector<Variable>& variables);
 

@@ -1,4 +1,5 @@
 #include <proxkit/buffer.hpp>
+#include <proxkit/detail/memory.hpp>
 #include <proxkit/error.hpp>
 
 #include <fmt/format.h>
@@ -17,6 +18,9 @@ std::shared_ptr<void> allocate(std::size_t bytes) {
         return {::operator new (bytes, std::align_val_t{line}),
                 [](void* memory) { ::operator delete (memory, std::align_val_t{line}); }};
 
+    // Linux grants more than it has, and later kills the process that uses it.
+    if (bytes >= 16 * huge_page)
+        require_memory(bytes, 1, "the problem is too large: one more of its arrays");
     const std::size_t mapped = bytes + 2 * huge_page;
     void* base = mmap(nullptr, mapped, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     if (base == MAP_FAILED)

@@ -22,8 +22,7 @@ Zip open_zip(const std::string& path) {
     return zip;
 }
 
-Array read_zip_entry(const std::string& path, const std::string& name) {
-    const Zip zip = open_zip(path);
+Array read_zip_entry(const Zip& zip, const std::string& path, const std::string& name) {
     zip_stat_t entry{};
     if (zip_stat(zip.get(), (name + ".npy").c_str(), 0, &entry) != 0)
         fail("the archive has no array '{}'", name);
@@ -105,10 +104,21 @@ std::vector<std::string> npz_names(const std::string& path) {
 
 Matrix read_npz(const Source& source) {
     const std::vector<std::string> names = npz_names(source.path);
-    const auto read = [&](const std::string& name) { return read_zip_entry(source.path, name); };
+    const Zip zip = open_zip(source.path);
+    const auto read = [&](const std::string& name) {
+        return read_zip_entry(zip, source.path, name);
+    };
     if (source.name.empty() && is_scipy_sparse(names))
         return read_scipy_sparse(scipy_form(source.path), read);
     return read(chosen_name(source, names));
+}
+
+std::map<std::string, Array> read_whole_npz(const std::string& path) {
+    const Zip zip = open_zip(path);
+    std::map<std::string, Array> arrays;
+    for (const std::string& name : npz_names(path))
+        arrays[name] = read_zip_entry(zip, path, name);
+    return arrays;
 }
 
 void write_npz(const std::string& path, const std::vector<Variable>& variables) {

@@ -2,6 +2,8 @@
 
 #include "guard.hpp"
 
+#include <proxkit/detail/memory.hpp>
+
 namespace proxkit::detail {
 namespace {
 
@@ -41,10 +43,17 @@ Model<T>::Model(const Registry& registry, const Problem& problem) {
     const Shape shape = primal_shape<T>(registry, problem);
     if (shape.size() == 0)
         throw Error("x has shape " + shape.text() + ", and must not be empty");
+    // No scheme does with less than x, the next x and a copy for the result, and the same of y.
+    constexpr std::size_t copies = 3;
+    const std::string what = "a solve for an x of " + shape.text() + " at the least";
+    std::size_t reals = shape.size();
+    require_memory(reals, copies * sizeof(T), what);
     functions.push_back(registry.function<T>(problem.f, shape));
     operators.emplace_back();
     for (const Term& term : problem.terms) {
         operators.push_back(registry.linear_operator<T>(term.A, shape));
+        reals += operators.back()->range().size();
+        require_memory(reals, copies * sizeof(T), what);
         functions.push_back(registry.function<T>(term.g, operators.back()->range()));
     }
 }

@@ -1,6 +1,7 @@
-#include "memory.hpp"
+#include <proxkit/detail/memory.hpp>
+#include <proxkit/error.hpp>
 
-#include "source.hpp"
+#include <fmt/format.h>
 
 #include <sys/resource.h>
 
@@ -9,7 +10,7 @@
 #include <limits>
 #include <optional>
 
-namespace proxkit::io {
+namespace proxkit::detail {
 namespace {
 
 /// The number that follows `key` in one of the kernel's status files.
@@ -40,6 +41,8 @@ double available_memory() {
     return least;
 }
 
+} // namespace
+
 std::string bytes_text(double bytes) {
     if (bytes < 1e6)
         return fmt::format("{:.0f} bytes", bytes);
@@ -47,22 +50,14 @@ std::string bytes_text(double bytes) {
                        : fmt::format("{:.1f} GB", bytes / 1e9);
 }
 
-} // namespace
-
 void require_memory(std::size_t count, std::size_t size, const std::string& what) {
     constexpr double not_worth_asking = 4e6;
     const double needed = static_cast<double>(count) * static_cast<double>(size);
     if (needed < not_worth_asking)
         return;
     if (const double available = available_memory(); needed > available)
-        fail("{} needs {} of memory, but only {} is available", what, bytes_text(needed),
-             bytes_text(available));
+        throw Error(fmt::format("{} needs {} of memory, but only {} is available", what,
+                                bytes_text(needed), bytes_text(available)));
 }
 
-void require_data(std::size_t count, std::size_t size, std::size_t held, const std::string& what) {
-    if (size > 0 && count > held / size)
-        fail("the header promises {} ({}), more than the file holds; it is cut short or damaged",
-             what, bytes_text(static_cast<double>(count) * static_cast<double>(size)));
-}
-
-} // namespace proxkit::io
+} // namespace proxkit::detail
