@@ -65,8 +65,6 @@ void Solver::Run::take_step(Attention attention) {
 }
 
 std::optional<detail::Verdict> Solver::Run::limit_on_next_step() const {
-    if (options_.interrupted && options_.interrupted())
-        return detail::Verdict{Status::interrupted, "the run was interrupted"};
     if (record_.iteration + 1 >= options_.max_iter)
         return detail::Verdict{
             Status::iteration_limit,
@@ -79,6 +77,8 @@ std::optional<detail::Verdict> Solver::Run::limit_on_next_step() const {
             Status::time_limit,
             fmt::format("not converged at the limit of {:g} s; raise --time-limit",
                         options_.time_limit)};
+    if (options_.interrupted && options_.interrupted())
+        return detail::Verdict{Status::interrupted, "the run was interrupted"};
     return {};
 }
 
@@ -133,7 +133,7 @@ Result Solver::Run::run() {
     result.seconds = record_.seconds;
     result.threads = threads_.count();
     result.last = record_;
-    if (certifier_)
+    if (certifier_ && result.status != Status::interrupted)
         threads_.run([&] { result.certificate = certifier_->certify(result); });
     return result;
 }

@@ -74,9 +74,4 @@ void Solver::restore(const State& state) {
     run_->restore(state);
 }
 
-Result solve(const Registry& registry, Problem problem, Options options) {
-    Solver solver(registry, std::move(problem), std::move(options));
-    return solver.run();
-}
-
 } // namespace proxkit

@@ -1,0 +1,153 @@
+#include "channels.hpp"
+
+#include <proxkit/buffer.hpp>
+#include <proxkit/detail/memory.hpp>
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <utility>
+
+namespace proxkit::detail {
+namespace {
+
+template <Real T>
+void interleave(const Array& values, T* first, std::size_t stride) {
+    for (std::size_t i = 0; i < values.size(); ++i)
+        first[i * stride] = static_cast<T>(values[i]);
+}
+
+void add_record(Record& sum, const Record& record) {
+    if (record.iteration > sum.iteration) { // The slowest channel's steps stand for all.
+        sum.iteration = record.iteration;
+        sum.sigma = record.sigma;
+        sum.tau = record.tau;
+    }
+    sum.seconds += record.seconds;
+    sum.objective += record.objective;
+    for (const auto error : {&Record::primal_residual, &Record::dual_residual, &Record::change})
+        if (std::isnan(record.*error) || record.*error > sum.*error)
+            sum.*error = record.*error;
+}
+
+/// Row k is the whole problem with each channel at its iteration k, or at its end if that came
+/// sooner. A resumed run lacks the rows that its checkpoint did not record.
+std::vector<Record> combined_history(const std::vector<Part>& parts, std::size_t iterations) {
+    std::size_t first = 1;
+    for (const Part& part : parts)
+        first = std::max(first, part.result.iterations + 1 -
+                                    std::clamp<std::size_t>(part.result.history.size(), 1,
+                                                            part.result.iterations));
+    std::vector<Record> history(iterations + 1 - first);
+    for (std::size_t k = first; k <= iterations; ++k)
+        for (const Part& part : parts) {
+            const Result& result = part.result;
+            add_record(history[k - first],
+                       k >= result.iterations
+                           ? result.last
+                           : result.history[result.history.size() - 1 - (result.iterations - k)]);
+        }
+    return history;
+}
+
+std::size_t badness(const Part& part) {
+    constexpr std::array order{Status::converged,  Status::precision_limit, Status::iteration_limit,
+                               Status::time_limit, Status::interrupted,     Status::diverged};
+    return static_cast<std::size_t>(std::ranges::find(order, part.result.status) - order.begin());
+}
+
+std::optional<Certificate> combined_certificate(const std::vector<Part>& parts, double objective) {
+    double bound = 0;
+    for (const Part& part : parts) {
+        const auto& certificate = part.result.certificate;
+        if (!certificate || !certificate->lower_bound)
+            return certificate;
+        bound += *certificate->lower_bound;
+    }
+    const double size = std::max(std::abs(objective), std::abs(bound));
+    const double gap = size > 0 ? (objective - bound) / size : 0;
+    return Certificate{bound, gap,
+                       fmt::format("the optimum is at least {:.9g}, a gap of {:.2g}", bound, gap)};
+}
+
+} // namespace
+
+Cube::Cube(Shape shape, std::size_t channels, Precision precision)
+    : shape_(std::move(shape)), channels_(channels), precision_(precision) {
+    const std::size_t real_bytes = precision == Precision::f32 ? sizeof(float) : sizeof(double);
+    require_memory(shape_.size(), real_bytes, "a result of " + shape_.text());
+    memory_ = allocate(shape_.size() * real_bytes);
+}
+
+void Cube::fill(std::size_t channel, const Array& values) const {
+    if (values.size() * channels_ != shape_.size() || values.shape().is_complex())
+        throw Error(fmt::format("channel {} has shape {}, which is no real slice of {}", channel,
+                                values.shape().text(), shape_.text()));
+    if (precision_ == Precision::f32)
+        interleave(values, static_cast<float*>(memory_.get()) + channel, channels_);
+    else
+        interleave(values, static_cast<double*>(memory_.get()) + channel, channels_);
+}
+
+Array Cube::array() const {
+    if (precision_ == Precision::f32)
+        return {shape_, static_cast<const float*>(memory_.get()), memory_};
+    return {shape_, static_cast<const double*>(memory_.get()), memory_};
+}
+
+Array channel_of_start(const Array& start, std::size_t channel, std::size_t channels,
+                       const std::string& name) {
+    if (start.size() <= 1)
+        return start;
+    std::vector<std::size_t> extents = start.shape().extents();
+    if (start.shape().is_complex() ||
+        (extents.size() == 1 ? extents[0] % channels != 0 : extents.back() != channels))
+        throw Error(
+            fmt::format("{} has shape {}, and must be real with {} channels on its last axis", name,
+                        start.shape().text(), channels));
+    if (extents.size() == 1)
+        extents[0] /= channels;
+    else
+        extents.pop_back();
+    std::vector<double> values(start.size() / channels);
+    for (std::size_t i = 0; i < values.size(); ++i)
+        values[i] = start[i * channels + channel];
+    return {Shape(extents), std::move(values)};
+}
+
+Record combined_record(const std::vector<Part>& parts) {
+    Record sum;
+    for (const Part& part : parts) {
+        add_record(sum, part.result.last);
+        sum.progress += is_settled(part.result.status) ? 1 : part.result.last.progress;
+    }
+    sum.progress /= static_cast<double>(parts.size());
+    return sum;
+}
+
+Result combined_result(const std::vector<Part>& parts, const Options& options) {
+    const auto worst = std::ranges::max_element(parts, {}, badness);
+    const auto alike = std::ranges::count(parts, badness(*worst), badness);
+    Result result;
+    result.status = worst->result.status;
+    result.message = result.status == Status::time_limit
+                         ? fmt::format("not converged in their share of {:g} s; raise --time-limit",
+                                       options.time_limit)
+                         : worst->result.message;
+    result.message = (std::cmp_equal(alike, parts.size())
+                          ? fmt::format("all {} channels: ", alike)
+                          : fmt::format("{} of {} channels, first channel {}: ", alike,
+                                        parts.size(), worst - parts.begin())) +
+                     result.message;
+    result.last = combined_record(parts);
+    result.iterations = result.last.iteration;
+    result.objective = result.last.objective;
+    if (options.history)
+        result.history = combined_history(parts, result.iterations);
+    result.certificate = combined_certificate(parts, result.objective);
+    return result;
+}
+
+} // namespace proxkit::detail

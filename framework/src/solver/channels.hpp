@@ -1,0 +1,33 @@
+#pragma once
+
+#include "checkpoint.hpp"
+
+/// Taking arrays apart along their last axis, and putting the channels' results together.
+namespace proxkit::detail {
+
+/// An array that is filled one channel at a time. Threads may fill different channels at once.
+class Cube {
+public:
+    Cube(Shape shape, std::size_t channels, Precision precision);
+
+    void fill(std::size_t channel, const Array& values) const;
+    [[nodiscard]] Array array() const;
+
+private:
+    Shape shape_;
+    std::size_t channels_;
+    Precision precision_;
+    std::shared_ptr<void> memory_;
+};
+
+/// One channel of a start, such as --x0. One number serves all, and so does none.
+Array channel_of_start(const Array& start, std::size_t channel, std::size_t channels,
+                       const std::string& name);
+
+/// The channels' latest records as one. Its progress is their mean.
+Record combined_record(const std::vector<Part>& parts);
+
+/// All of the whole problem's result but its vectors, seconds and threads.
+Result combined_result(const std::vector<Part>& parts, const Options& options);
+
+} // namespace proxkit::detail

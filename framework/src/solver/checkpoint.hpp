@@ -1,0 +1,31 @@
+#pragma once
+
+#include <proxkit/solver.hpp>
+
+/// The layout of a checkpoint, as docs/checkpoints.md gives it.
+namespace proxkit::detail {
+
+/// How far one channel has come, or a problem that has no channels.
+struct Part {
+    Result result;       ///< What it gives if it goes no further.
+    Solver::State state; ///< What it needs to go on. If this is empty, it starts afresh.
+};
+
+/// Whether further steps under the same stopping rule are pointless.
+bool is_settled(Status status);
+
+struct SavedRun {
+    std::string fingerprint;
+    std::string goal; ///< The stopping rule under which the parts settled.
+    double seconds = 0;
+    std::vector<Part> parts; ///< Those of no iterations have not begun.
+};
+
+/// The checkpoint shares the run's arrays.
+Checkpoint to_checkpoint(const SavedRun& run);
+
+/// Throws unless the checkpoint is whole, of a known version, and has this fingerprint.
+SavedRun from_checkpoint(const Checkpoint& checkpoint, const std::string& fingerprint,
+                         std::size_t parts);
+
+} // namespace proxkit::detail

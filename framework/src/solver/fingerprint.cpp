@@ -1,0 +1,117 @@
+#include "fingerprint.hpp"
+
+#include <proxkit/detail/random.hpp>
+
+#include <fmt/format.h>
+
+#include <bit>
+#include <sstream>
+
+namespace proxkit::detail {
+namespace {
+
+using Facts = std::map<std::string, std::string>;
+
+/// Of the numbers, whatever type holds them. SplitMix64 does the mixing.
+template <class Values>
+std::uint64_t checksum(const Values& values, std::uint64_t sum = 0) {
+    for (std::size_t i = 0; i < values.size(); ++i)
+        sum = Random(sum ^ std::bit_cast<std::uint64_t>(static_cast<double>(values[i]))).bits();
+    return sum;
+}
+
+std::string fact_of(const Array& array) {
+    if (array.size() == 1)
+        return fmt::format("{}", array[0]);
+    return fmt::format("an array of {} with checksum {:016x}", array.shape().text(),
+                       checksum(array));
+}
+
+std::string fact_of(const SparseMatrix& matrix) {
+    return fmt::format(
+        "a sparse matrix of {} with checksum {:016x}", matrix.shape.text(),
+        checksum(matrix.values, checksum(matrix.columns, checksum(matrix.row_start))));
+}
+
+void note(Facts& facts, const std::string& name, const Spec& spec) { // NOLINT(misc-no-recursion)
+    facts[name] = spec.name;
+    for (const auto& [parameter, value] : spec.arguments) {
+        const std::string key = fmt::format("{}.{}", name, parameter);
+        if (const auto* specs = value.specs())
+            for (std::size_t i = 0; i < specs->size(); ++i)
+                note(facts, i == 0 ? key : fmt::format("{}{}", key, i + 1), (*specs)[i]);
+        else if (const auto matrix = value.sparse())
+            facts[key] = fact_of(*matrix);
+        else if (const Array* array = value.array())
+            facts[key] = fact_of(*array);
+        else
+            facts[key] = value.text() != nullptr ? *value.text() : fmt::to_string(*value.number());
+    }
+}
+
+Facts facts_in(const std::string& fingerprint) {
+    Facts facts;
+    std::istringstream lines(fingerprint);
+    for (std::string line; std::getline(lines, line);)
+        if (const auto mark = line.find(" = "); mark != std::string::npos)
+            facts[line.substr(0, mark)] = line.substr(mark + 3);
+    return facts;
+}
+
+} // namespace
+
+std::string fingerprint_of(const Problem& problem, const Options& options) {
+    Facts facts{{"--precision", options.precision == Precision::f32 ? "f32" : "f64"}};
+    note(facts, "--scheme", options.scheme);
+    for (const auto& [name, step] :
+         {std::pair("--sigma", options.sigma), std::pair("--tau", options.tau)})
+        if (step)
+            facts[name] = fmt::to_string(*step);
+    for (const auto& [name, start] : {std::pair("--x0", options.x0), std::pair("--y0", options.y0)})
+        if (!start.empty())
+            facts[name] = fact_of(start);
+
+    note(facts, "f", problem.f);
+    for (std::size_t i = 0; i < problem.terms.size(); ++i) {
+        note(facts, fmt::format("g{}", i + 1), problem.terms[i].g);
+        note(facts, fmt::format("A{}", i + 1), problem.terms[i].A);
+    }
+    if (problem.substitution)
+        note(facts, "P", problem.substitution->forward);
+    if (problem.shape)
+        facts["shape"] = problem.shape->text();
+    if (problem.channel)
+        facts["channels"] = "independent";
+
+    std::string fingerprint;
+    for (const auto& [name, fact] : facts)
+        fingerprint += fmt::format("{} = {}\n", name, fact);
+    return fingerprint;
+}
+
+void require_same_run(const std::string& saved, const std::string& current) {
+    Facts there = facts_in(saved), here = facts_in(current);
+    for (const auto& fact : here)
+        there.try_emplace(fact.first, "not given");
+    std::vector<std::string> differences;
+    std::string parent; // The arguments of two different plugins need no comparing.
+    for (const auto& [name, fact] : there) {
+        const std::string& now = here.try_emplace(name, "not given").first->second;
+        if (fact == now || (!parent.empty() && name.starts_with(parent)))
+            continue;
+        parent = name + ".";
+        differences.push_back(fmt::format("{} is {} there, and {} here", name, fact, now));
+    }
+    if (differences.empty())
+        return;
+    constexpr std::size_t shown = 3;
+    if (const std::size_t count = differences.size(); count > shown) {
+        differences.resize(shown);
+        differences.push_back(fmt::format("and {} more", count - shown));
+    }
+    throw Error(fmt::format("the checkpoint is of another problem, or has other options: {}. "
+                            "Resume with the command that saved it.",
+                            fmt::join(differences, "; ")));
+}
+
+} // namespace proxkit::detail

@@ -1,0 +1,14 @@
+#pragma once
+
+#include <proxkit/solver.hpp>
+
+namespace proxkit::detail {
+
+/// All that the iterates depend on, as lines of "NAME = VALUE". An array stands there as its shape
+/// and a checksum.
+std::string fingerprint_of(const Problem& problem, const Options& options);
+
+/// Throws, naming what differs, unless a checkpoint's fingerprint is this run's.
+void require_same_run(const std::string& saved, const std::string& current);
+
+} // namespace proxkit::detail
