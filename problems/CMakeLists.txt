@@ -1,8 +1,9 @@
 # What runners and problems share: patterns, phantoms and measures of quality.
 file(GLOB support CONFIGURE_DEPENDS support/*.cpp)
+find_package(fmt REQUIRED)
 add_library(proxkit_imaging STATIC ${support})
 target_include_directories(proxkit_imaging PUBLIC .)
-target_link_libraries(proxkit_imaging PUBLIC proxkit)
+target_link_libraries(proxkit_imaging PUBLIC proxkit PRIVATE fmt::fmt)
 proxkit_optimise_lightly(proxkit_imaging)
 
 # A new file in this folder is a new problem.
