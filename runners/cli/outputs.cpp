@@ -22,7 +22,8 @@ OptionGroup Outputs::options() {
 
 Outputs::Outputs(const Given& given)
     : x_(given.text("output")), y_(given.text_or("dual-output", "")),
-      history_(given.text_or("history", "")),
+      history_(given.text_or("history", "")), checkpoint_(given.text_or("checkpoint", "")),
+      resumed_(given.text_or("resume", "")),
       bits_(static_cast<int>(std::min<std::size_t>(given.integer("bits").value_or(0), 1024))) {
     if (x_.empty())
         throw Error("--output is empty, and must name a file");
@@ -33,10 +34,12 @@ Outputs::Outputs(const Given& given)
 
 void Outputs::check_paths(const std::vector<std::string>& inputs) const {
     std::set<std::filesystem::path> taken;
-    for (const std::string& path : {x_, y_, history_}) {
+    for (const std::string& path : {x_, y_, history_, checkpoint_}) {
         if (path.empty())
             continue;
         io::check_writable(path, inputs);
+        if (!resumed_.empty() && path != checkpoint_) // Only a newer checkpoint may replace that.
+            io::check_writable(path, {resumed_});
         if (!taken.insert(std::filesystem::weakly_canonical(std::filesystem::absolute(path)))
                  .second)
             throw Error(path + " is named for two outputs; give each its own file");

@@ -21,7 +21,7 @@ public:
     void write(const Result& result) const;
 
 private:
-    std::string x_, y_, history_;
+    std::string x_, y_, history_, checkpoint_, resumed_;
     int bits_;
 };
 

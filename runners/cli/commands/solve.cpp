@@ -1,8 +1,10 @@
+#include "checkpoints.hpp"
 #include "command.hpp"
 #include "outcome.hpp"
 #include "outputs.hpp"
 #include "problem_options.hpp"
 #include "progress_bar.hpp"
+#include "signals.hpp"
 #include "solver_options.hpp"
 #include "support/imaging.hpp"
 
@@ -14,6 +16,7 @@ namespace {
 Usage with_common_options(Usage usage) {
     usage.groups.push_back(Outputs::options());
     usage.groups.push_back(solver_options());
+    usage.groups.push_back(checkpoint_options());
     return usage;
 }
 
@@ -65,11 +68,17 @@ int solve_command(Invocation& invocation) {
             bar.show(record.progress, progress_text(record));
             return true;
         };
-        Solver solver(registry, std::move(problem), options);
-        outputs.check_shape(solver.shape());
-        if (!truth.empty())
-            truth = fitted_truth(truth, solver.shape(), given.text("truth"));
-        result = solver.run();
+        options.starting = [&](const Shape& shape) {
+            outputs.check_shape(shape);
+            if (!truth.empty())
+                truth = fitted_truth(truth, shape, given.text("truth"));
+            catch_stop_signals();
+        };
+        options.interrupted = stop_was_signalled;
+        options.keep_y = given.has("dual-output");
+        Options with_files = options; // solve() frees a checkpoint once it has resumed from it.
+        read_checkpoint_options(given, with_files);
+        result = solve(registry, std::move(problem), std::move(with_files));
     }
     outputs.write(result);
 
