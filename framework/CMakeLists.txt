@@ -45,11 +45,19 @@ include(cmake/ProxkitPlugin.cmake)
 
 include(CMakePackageConfigHelpers)
 set(package_folder "${CMAKE_INSTALL_LIBDIR}/cmake/proxkit")
-write_basic_package_version_file(proxkitConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
+# The build tree holds the package too, so that a plugin can be built with nothing installed.
+set(built_package "${PROJECT_BINARY_DIR}/lib/cmake/proxkit")
+set(package_files proxkitConfig.cmake ProxkitPlugin.cmake plugin_descriptor.cpp plugin_exports.map)
+foreach(file IN LISTS package_files)
+    configure_file(cmake/${file} "${built_package}/${file}" COPYONLY)
+endforeach()
+write_basic_package_version_file("${built_package}/proxkitConfigVersion.cmake"
+    COMPATIBILITY AnyNewerVersion)
 install(TARGETS proxkit proxkit_io EXPORT proxkitTargets)
+export(EXPORT proxkitTargets NAMESPACE proxkit:: FILE "${built_package}/proxkitTargets.cmake")
 install(EXPORT proxkitTargets NAMESPACE proxkit:: DESTINATION "${package_folder}")
 install(DIRECTORY include/ "${CMAKE_CURRENT_BINARY_DIR}/include/" TYPE INCLUDE
     FILES_MATCHING PATTERN *.hpp)
-install(FILES cmake/proxkitConfig.cmake cmake/ProxkitPlugin.cmake cmake/plugin_descriptor.cpp
-    cmake/plugin_exports.map "${CMAKE_CURRENT_BINARY_DIR}/proxkitConfigVersion.cmake"
+list(TRANSFORM package_files PREPEND cmake/)
+install(FILES ${package_files} "${built_package}/proxkitConfigVersion.cmake"
     DESTINATION "${package_folder}")

@@ -4,7 +4,8 @@
 # Builds a plugin library once for each CPU level that proxkit was built for: NAME.so,
 # NAME.x86-64-v3.so and NAME.x86-64-v4.so. The levels are never linked together, because the linker
 # might keep an AVX copy of a shared inline function for all of them. PORTABLE builds NAME.so alone,
-# for code with no hot loops. DESTINATION adds an install rule.
+# for code with no hot loops. The variable PROXKIT_ISAS chooses other levels. DESTINATION adds an
+# install rule.
 function(proxkit_add_plugin name)
     cmake_parse_arguments(PARSE_ARGV 1 arg PORTABLE "OUTPUT_DIRECTORY;DESTINATION"
         "SOURCES;LINK;OPTIONS")
@@ -17,6 +18,8 @@ function(proxkit_add_plugin name)
     get_target_property(levels proxkit::proxkit PROXKIT_ISAS)
     if(arg_PORTABLE)
         set(levels baseline)
+    elseif(PROXKIT_ISAS)
+        set(levels ${PROXKIT_ISAS})
     endif()
     set(exports "${CMAKE_CURRENT_FUNCTION_LIST_DIR}/plugin_exports.map")
     set(descriptor "${CMAKE_CURRENT_FUNCTION_LIST_DIR}/plugin_descriptor.cpp")

@@ -93,6 +93,10 @@ Given::Given(const Usage& usage, const std::vector<std::string>& words) {
             throw Error(fmt::format("--{} is given twice; give it once", found.string_key));
         options.emplace_back(found.string_key, value);
     }
+    require_operands(usage);
+}
+
+void Given::require_operands(const Usage& usage) const {
     if (operands.size() > usage.most_operands)
         throw Error(fmt::format("'{}' is one argument too many. Usage: proxkit {}",
                                 operands[usage.most_operands], usage.synopsis));

@@ -38,6 +38,9 @@ class Given {
 public:
     Given(const Usage& usage, const std::vector<std::string>& words);
 
+    /// Throws if there are too few operands, or too many.
+    void require_operands(const Usage& usage) const;
+
     [[nodiscard]] bool has(std::string_view name) const;
     /// Throws if the option is missing.
     [[nodiscard]] const std::string& text(std::string_view name) const;

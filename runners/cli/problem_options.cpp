@@ -2,10 +2,9 @@
 
 #include "command.hpp"
 #include "support/imaging.hpp"
+#include "text.hpp"
 
 #include <fmt/format.h>
-
-#include <cctype>
 
 namespace proxkit::cli {
 namespace {
@@ -19,12 +18,6 @@ std::size_t given_by_operand(const Declaration& declaration) {
         return in_measurement_file;
     return std::min<std::size_t>(declaration.input == Input::dataset ? 2 : 1,
                                  declaration.parameters.size());
-}
-
-std::string upper_case(std::string text) {
-    for (char& letter : text)
-        letter = static_cast<char>(std::toupper(static_cast<unsigned char>(letter)));
-    return text;
 }
 
 Option option_of(const Parameter& parameter) {

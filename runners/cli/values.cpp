@@ -72,13 +72,16 @@ std::optional<Shape> read_shape(const Given& given) {
             throw Error("--complex needs --shape");
         return {};
     }
-    const Array lengths = detail::to_numbers(given.text("shape")).value_or(Array());
+    const std::string& text = given.text("shape");
+    const Array lengths =
+        detail::to_numbers(is_bracketed(text) ? text.substr(1, text.size() - 2) : text)
+            .value_or(Array());
     std::vector<std::size_t> extents;
     for (std::size_t i = 0; i < lengths.size(); ++i)
         if (lengths[i] >= 1 && lengths[i] <= 0x1p53 && lengths[i] == std::floor(lengths[i]))
             extents.push_back(static_cast<std::size_t>(lengths[i]));
     if (extents.empty() || extents.size() < lengths.size())
-        throw Error("--shape is '" + given.text("shape") +
+        throw Error("--shape is '" + text +
                     "', and must be positive integers, such as 100 or 64x64");
     return Shape(std::move(extents), given.has("complex"));
 }

@@ -256,8 +256,9 @@ std::optional<Array> to_numbers(std::string_view text) {
     std::vector<double> numbers;
     for (std::size_t start = 0; start <= text.size();) {
         const std::size_t end = std::min(text.find_first_of(",x", start), text.size());
-        const std::optional<double> number = to_number(text.substr(start, end - start));
-        if (!number)
+        Cursor item(text.substr(start, end - start));
+        const std::optional<double> number = to_number(item.word());
+        if (!number || !item.at_end())
             return {};
         numbers.push_back(*number);
         start = end + 1;

@@ -1,5 +1,6 @@
 #include "command.hpp"
 #include "problem_options.hpp"
+#include "reference_page.hpp"
 
 #include <proxkit/detail/text.hpp>
 
@@ -8,29 +9,41 @@
 namespace proxkit::cli {
 namespace {
 
-int list_command(Invocation& invocation) {
-    const Given given({.synopsis = "list [schemes|functions|operators|problems]",
-                       .description = "Lists the plugins at hand.",
-                       .most_operands = 1,
-                       .examples = {"proxkit list schemes", "proxkit list --plugin-dir build"}},
-                      invocation.words);
+/// The kinds that the operand names; with none, all.
+std::vector<Kind> kinds_to_list(const Given& given) {
+    std::vector<Kind> kinds{Kind::scheme, Kind::function, Kind::linear_operator, Kind::problem};
+    if (given.operands.empty())
+        return kinds;
     std::vector<std::string> titles;
-    bool listed = false;
-    for (const Kind kind : {Kind::scheme, Kind::function, Kind::linear_operator, Kind::problem}) {
-        const std::string& title = titles.emplace_back(std::string(to_string(kind)) + "s");
-        if (given.operands.empty())
-            fmt::print("{}{}:\n", listed ? "\n" : "", title);
-        else if (given.operands.front() != title)
-            continue;
-        listed = true;
-        for (const Plugin* plugin : invocation.registry().list(kind))
-            fmt::print("{}{:<18} {}\n", given.operands.empty() ? "  " : "",
-                       plugin->declaration.name, plugin->declaration.summary);
+    for (const Kind kind : kinds)
+        if (titles.emplace_back(std::string(to_string(kind)) + "s") == given.operands.front())
+            return {kind};
+    throw Error(fmt::format("cannot list '{}'.{} The choices are {}.", given.operands.front(),
+                            detail::suggestion(given.operands.front(), titles),
+                            fmt::join(titles, ", ")));
+}
+
+int list_command(Invocation& invocation) {
+    const Given given(
+        {.synopsis = "list [schemes|functions|operators|problems]",
+         .description = "Lists the plugins at hand.",
+         .most_operands = 1,
+         .groups = {{"Options",
+                     {{"markdown", "", "Write a reference page, with every parameter."}}}},
+         .examples = {"proxkit list schemes", "proxkit list --plugin-dir build"}},
+        invocation.words);
+    const std::vector<Kind> kinds = kinds_to_list(given);
+    if (given.has("markdown")) {
+        fmt::print("{}", reference_page(invocation.registry(), kinds));
+        return 0;
     }
-    if (!listed)
-        throw Error(fmt::format("cannot list '{}'.{} The choices are {}.", given.operands.front(),
-                                detail::suggestion(given.operands.front(), titles),
-                                fmt::join(titles, ", ")));
+    for (const Kind kind : kinds) {
+        if (kinds.size() > 1)
+            fmt::print("{}{}s:\n", kind == kinds.front() ? "" : "\n", to_string(kind));
+        for (const Plugin* plugin : invocation.registry().list(kind))
+            fmt::print("{}{:<18} {}\n", kinds.size() > 1 ? "  " : "", plugin->declaration.name,
+                       plugin->declaration.summary);
+    }
     return 0;
 }
 

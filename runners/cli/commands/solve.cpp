@@ -1,5 +1,7 @@
 #include "checkpoints.hpp"
 #include "command.hpp"
+#include "config_file.hpp"
+#include "custom.hpp"
 #include "outcome.hpp"
 #include "outputs.hpp"
 #include "problem_options.hpp"
@@ -17,6 +19,7 @@ Usage with_common_options(Usage usage) {
     usage.groups.push_back(Outputs::options());
     usage.groups.push_back(solver_options());
     usage.groups.push_back(checkpoint_options());
+    usage.groups.push_back(ConfigFile::options());
     return usage;
 }
 
@@ -25,6 +28,7 @@ Usage with_common_options(Usage usage) {
     for (const Plugin* plugin : invocation.registry().list(Kind::problem))
         usage.description +=
             fmt::format("\n  {:<19}{}", plugin->declaration.name, plugin->declaration.summary);
+    usage.description += fmt::format("\n  {:<19}{}", "custom", custom_summary);
     usage.description += "\n\n'proxkit solve PROBLEM --help' adds that problem's options.";
     usage.examples = {
         "proxkit solve tv-cs m.npz --truth photo.png -o out.png",
@@ -48,15 +52,22 @@ int solve_command(Invocation& invocation) {
     auto& words = invocation.words;
     if (words.empty() || words.front().starts_with('-'))
         explain_solve(invocation);
+    const ConfigFile config(invocation);
     const Registry& registry = invocation.registry();
-    const Declaration& declaration = registry.find(Kind::problem, words.front()).declaration;
-    const Given given(with_common_options(problem_usage(declaration)),
-                      {words.begin() + 1, words.end()});
+    const Declaration* named = words.front() == "custom"
+                                   ? nullptr
+                                   : &registry.find(Kind::problem, words.front()).declaration;
+    const Given given = config.merged(
+        with_common_options(named != nullptr ? problem_usage(*named) : custom_usage()),
+        {words.begin() + 1, words.end()});
 
     const Outputs outputs(given);
     ValueReader reader(registry);
+    if (given.has("config"))
+        reader.files.push_back(given.text("config"));
     Options options = read_solver_options(given, reader);
-    Problem problem = registry.problem(read_problem(declaration, given, reader));
+    Problem problem = named != nullptr ? registry.problem(read_problem(*named, given, reader))
+                                       : read_custom(given, reader);
     Array truth = given.has("truth") ? reader.array(given.text("truth")) : Array();
     outputs.check_paths(reader.files);
 
