@@ -17,7 +17,8 @@
 ///
 /// It may also have a constructor from a Setup, `FunctionTraits traits() const`,
 /// `T conjugate_value(T y) const` and `T prox_conjugate(T v, T step) const`. With
-/// `static constexpr bool even = true`, it takes complex data too, as φ(|uᵢ|).
+/// `static constexpr bool even = true`, it takes complex data too, as φ(|uᵢ|). With
+/// `static Field<T> per_entry(const Setup&)`, each entry has its own φ, made as Type{field[i]}.
 #define PROXKIT_ELEMENTWISE(Type)                                                                  \
     PROXKIT_DETAIL_ENLIST(                                                                         \
         Type, ::proxkit::detail::plugin_of<::proxkit::detail::Lift<Type>::template Function>())
@@ -54,20 +55,29 @@ template <Real T, class Scalar>
 class Elementwise final : public ProxFunction<T> {
 public:
     static Declaration declaration() { return Scalar::declaration(); }
-    explicit Elementwise(const Setup& setup) : Elementwise(setup.shape(), scalar_of(setup)) {}
+    explicit Elementwise(const Setup& setup) : Elementwise(setup.shape(), scalars_of(setup)) {}
 
 private:
     static constexpr bool even = requires { requires Scalar::even; };
+    static constexpr bool varies = requires(const Setup& setup) { Scalar::per_entry(setup); };
     static constexpr bool has_conjugate = requires(Scalar phi) { phi.conjugate_value(T()); };
 
-    Elementwise(const Shape& shape, const Scalar& phi)
-        : ProxFunction<T>(shape, traits_of(shape, phi)), phi_(phi) {}
+    Elementwise(const Shape& shape, std::vector<Scalar> scalars)
+        : ProxFunction<T>(shape, traits_of(shape, scalars.at(0))), scalars_(std::move(scalars)) {}
 
-    static Scalar scalar_of(const Setup& setup) {
-        if constexpr (std::is_empty_v<Scalar> && std::is_default_constructible_v<Scalar>)
-            return {};
-        else
-            return Scalar(setup);
+    /// One φ for all stored reals, or one for each.
+    static std::vector<Scalar> scalars_of(const Setup& setup) {
+        if constexpr (varies) {
+            const Field<T> field = Scalar::per_entry(setup);
+            std::vector<Scalar> scalars(setup.shape().size());
+            for (std::size_t i = 0; i < scalars.size(); ++i)
+                scalars[i] = Scalar{field[i]};
+            return scalars;
+        } else if constexpr (std::is_empty_v<Scalar> && std::is_default_constructible_v<Scalar>) {
+            return {Scalar()};
+        } else {
+            return {Scalar(setup)};
+        }
     }
 
     static FunctionTraits traits_of(const Shape& shape, const Scalar& phi) {
@@ -83,29 +93,31 @@ private:
     }
 
     double do_value(Tile<const T> u) const override {
-        return sum(u, [phi = phi_](T value, auto...) { return phi.value(value); });
+        return sum(u, [](const Scalar& phi, T value, auto...) { return phi.value(value); });
     }
 
     double do_conjugate_value(Tile<const T> y) const override {
         if constexpr (has_conjugate)
-            return sum(y, [phi = phi_](T value, auto...) { return phi.conjugate_value(value); });
+            return sum(
+                y, [](const Scalar& phi, T value, auto...) { return phi.conjugate_value(value); });
         else
             return ProxFunction<T>::do_conjugate_value(y);
     }
 
     double do_weighted_value(Tile<const T> weights, Tile<const T> u) const override {
-        return sum(u, [&](T value, std::size_t plane, std::size_t i) {
+        return sum(u, [&](const Scalar& phi, T value, std::size_t plane, std::size_t i) {
             const T weight = weights.plane(plane)[i];
-            return weight == 0 ? T(0) : weight * phi_.value(value);
+            return weight == 0 ? T(0) : weight * phi.value(value);
         });
     }
 
     void do_prox(double step, Tile<const T> v, Tile<T> out) const override {
-        map(v, out, [phi = phi_, t = T(step)](T value, auto...) { return phi.prox(value, t); });
+        map(v, out,
+            [t = T(step)](const Scalar& phi, T value, auto...) { return phi.prox(value, t); });
     }
 
     void do_prox_conjugate(double step, Tile<const T> v, Tile<T> out) const override {
-        map(v, out, [phi = phi_, t = T(step), inverse = T(1 / step)](T value, auto...) {
+        map(v, out, [t = T(step), inverse = T(1 / step)](const Scalar& phi, T value, auto...) {
             if constexpr (requires { phi.prox_conjugate(value, t); })
                 return phi.prox_conjugate(value, t);
             else
@@ -115,53 +127,65 @@ private:
 
     void do_weighted_prox(double step, Tile<const T> weights, Tile<const T> v,
                           Tile<T> out) const override {
-        map(v, out, [phi = phi_, t = T(step), weights](T value, std::size_t plane, std::size_t i) {
-            const T weight = weights.plane(plane)[i];
-            const T moved = phi.prox(value, t * weight);
-            return weight == 0 ? value : moved;
-        });
+        map(v, out,
+            [t = T(step), weights](const Scalar& phi, T value, std::size_t plane, std::size_t i) {
+                const T weight = weights.plane(plane)[i];
+                const T moved = phi.prox(value, t * weight);
+                return weight == 0 ? value : moved;
+            });
     }
 
     static T modulus(const T* pair) { return std::sqrt(pair[0] * pair[0] + pair[1] * pair[1]); }
 
-    /// Σ term(value or modulus, plane, index)
+    /// i ↦ the φ of stored real offset + i.
+    [[nodiscard]] auto scalars_from(std::size_t offset) const {
+        if constexpr (varies)
+            return [each = &scalars_[offset]](std::size_t i) -> const Scalar& { return each[i]; };
+        else
+            return [phi = scalars_[0]](std::size_t /*i*/) -> const Scalar& { return phi; };
+    }
+
+    /// Σ term(φ, value or modulus, plane, index)
     template <class Term>
     double sum(Tile<const T> u, const Term term) const {
         double total = 0;
         for (std::size_t p = 0; p < u.planes; ++p) {
             const T* in = u.plane(p).data();
+            const auto phi = scalars_from(u.offset(p));
             if (even && this->shape().is_complex())
                 for (std::size_t i = 0; i < u.width; i += 2)
-                    total += term(modulus(in + i), p, i);
+                    total += term(phi(i), modulus(in + i), p, i);
             else
-                total += lane_sum(u.width, [&](std::size_t i) { return term(in[i], p, i); });
+                total +=
+                    lane_sum(u.width, [&](std::size_t i) { return term(phi(i), in[i], p, i); });
         }
         return total;
     }
 
-    /// out = rule(value, plane, index). A complex value keeps its phase.
+    /// out = rule(φ, value, plane, index). A complex value keeps its phase.
     template <class Rule>
     void map(Tile<const T> v, Tile<T> out, const Rule rule) const {
         for (std::size_t p = 0; p < v.planes; ++p) {
             const T* in = v.plane(p).data();
             T* result = out.plane(p).data();
+            const auto phi = scalars_from(v.offset(p));
             if (even && this->shape().is_complex()) {
 #pragma omp simd
                 for (std::size_t i = 0; i < v.width; i += 2) {
                     const T length = modulus(in + i);
-                    const T ratio = rule(length, p, i) / (length > 0 ? length : T(1));
+                    const T ratio = rule(phi(i), length, p, i) / (length > 0 ? length : T(1));
                     result[i] = ratio * in[i];
                     result[i + 1] = ratio * in[i + 1];
                 }
             } else {
 #pragma omp simd
                 for (std::size_t i = 0; i < v.width; ++i)
-                    result[i] = rule(in[i], p, i);
+                    result[i] = rule(phi(i), in[i], p, i);
             }
         }
     }
 
-    Scalar phi_;
+    std::vector<Scalar> scalars_;
 };
 
 template <template <class> class Scalar>

@@ -1,0 +1,77 @@
+#include "members.hpp"
+
+namespace proxkit {
+namespace {
+
+template <Real T>
+class Adjoint final : public LinearOperator<T> {
+public:
+    static Declaration declaration() {
+        return {
+            .name = "adjoint",
+            .summary = "y ↦ Aᵀy; the conjugate transpose, if A is complex",
+            .parameters = {Parameter::linear_operator("of", "The operator A."),
+                           Parameter::array(
+                               "shape", "The shape that A acts on, where neither A nor y tells it.")
+                               .optional()},
+            .example = "adjoint(of=gradient, shape=[5, 7])"};
+    }
+
+    explicit Adjoint(const Setup& setup)
+        : Adjoint(setup.linear_operator<T>("of", inner_domain(setup))) {}
+
+private:
+    explicit Adjoint(std::unique_ptr<LinearOperator<T>> map)
+        : LinearOperator<T>(map->range(), map->domain(), traits_of(*map)), map_(std::move(map)) {}
+
+    /// A domain on which A has the given shape as its range.
+    static std::optional<Shape> inner_domain(const Setup& setup) {
+        if (setup.has("shape"))
+            return Shape(setup.extents("shape").extents(),
+                         setup.has_shape() && setup.shape().is_complex());
+        if (!setup.has_shape())
+            return {};
+        const Spec& spec = setup.value("of").specs()->front();
+        const Shape& range = setup.shape();
+        const Shape rest =
+            support::axes_between(range, std::min<std::size_t>(range.rank(), 1), range.rank());
+        // A may keep the shape, or stack planes of it, or know its own domain, with more columns.
+        std::vector<Shape> guesses{range, rest};
+        const auto alone = support::attempt<T>(setup, spec, {});
+        if (alone)
+            guesses.insert(guesses.begin(), {Shape(alone->domain().extents(), range.is_complex()),
+                                             support::joined(alone->domain(), rest)});
+        std::string near_miss;
+        for (const Shape& guess : guesses)
+            if (const auto map = support::attempt<T>(setup, spec, guess)) {
+                if (map->range() == range)
+                    return guess;
+                near_miss = map->label() + " maps " + guess.text() + " to " + map->range().text();
+            }
+        if (!alone && !near_miss.empty())
+            throw Error("its argument has shape " + range.text() + ", but " + near_miss +
+                        "; give shape, which is what that operator acts on");
+        return alone ? alone->domain() : range; // Making A there will tell what is wrong.
+    }
+
+    static OperatorTraits traits_of(const LinearOperator<T>& map) {
+        const OperatorTraits& inner = map.traits();
+        const bool square = map.domain().size() == map.range().size();
+        return {.norm_bound = support::known_norm(inner),
+                .orthonormal_rows = square && inner.orthonormal_rows,
+                .local = square && inner.local,
+                .slab = square ? inner.slab : 0};
+    }
+
+    void do_apply(std::span<const T> x, std::span<T> out) const override { map_->adjoint(x, out); }
+    void do_adjoint(std::span<const T> y, std::span<T> out) const override { map_->apply(y, out); }
+    void do_apply_tile(const Window<T>& x, Tile<T> out) const override { map_->adjoint(x, out); }
+    void do_adjoint_tile(const Window<T>& y, Tile<T> out) const override { map_->apply(y, out); }
+
+    std::unique_ptr<LinearOperator<T>> map_;
+};
+
+PROXKIT_PLUGIN(Adjoint);
+
+} // namespace
+} // namespace proxkit

@@ -1,0 +1,67 @@
+#include "members.hpp"
+#include "support/loops.hpp"
+
+namespace proxkit {
+namespace {
+
+template <Real T>
+class Scale final : public LinearOperator<T> {
+public:
+    static Declaration declaration() {
+        return {.name = "scale",
+                .summary = "x ↦ by·Ax",
+                .parameters =
+                    {Parameter::linear_operator("of", "The operator A.").by_default("identity"),
+                     Parameter::number("by", "The factor.")},
+                .example = "scale(of=gradient, by=-0.5)"};
+    }
+
+    explicit Scale(const Setup& setup)
+        : Scale(setup.linear_operator<T>("of", support::given_shape(setup)), setup.number("by")) {}
+
+private:
+    Scale(std::unique_ptr<LinearOperator<T>> map, double by)
+        : LinearOperator<T>(map->domain(), map->range(), traits_of(map->traits(), by)),
+          map_(std::move(map)), by_(T(by)) {}
+
+    static OperatorTraits traits_of(OperatorTraits traits, double by) {
+        if (const auto norm = support::known_norm(traits))
+            traits.norm_bound = std::abs(by) * *norm;
+        traits.orthonormal_rows = traits.orthonormal_rows && std::abs(by) == 1;
+        return traits;
+    }
+
+    void do_apply(std::span<const T> x, std::span<T> out) const override {
+        map_->apply(x, out);
+        support::scale<T>(by_, out, out);
+    }
+
+    void do_adjoint(std::span<const T> y, std::span<T> out) const override {
+        map_->adjoint(y, out);
+        support::scale<T>(by_, out, out);
+    }
+
+    void do_apply_tile(const Window<T>& x, Tile<T> out) const override {
+        map_->apply(x, out);
+        rescale(out, by_);
+    }
+
+    void do_adjoint_tile(const Window<T>& y, Tile<T> out) const override {
+        map_->adjoint(y, out);
+        rescale(out, by_);
+    }
+
+    static void rescale(Tile<T> tile, T factor) {
+        for (std::size_t p = 0; p < tile.planes; ++p)
+            for (T& value : tile.plane(p))
+                value *= factor;
+    }
+
+    std::unique_ptr<LinearOperator<T>> map_;
+    T by_;
+};
+
+PROXKIT_PLUGIN(Scale);
+
+} // namespace
+} // namespace proxkit

@@ -1,0 +1,188 @@
+#include "lapack.hpp"
+
+#include <proxkit/error.hpp>
+
+#include <dlfcn.h>
+#include <sched.h>
+#include <sys/mman.h>
+#include <sys/resource.h>
+
+#include <algorithm>
+#include <array>
+#include <climits>
+#include <cmath>
+#include <mutex>
+
+namespace proxkit::lapack {
+namespace {
+
+/// CBLAS's enumerators.
+constexpr int row_major = 101, as_is = 111, conjugate_transpose = 113;
+
+/// While it loads, OpenBLAS starts a thread for each CPU that it sees, so it is shown one.
+void* open_on_one_cpu() {
+    cpu_set_t all{}, one{};
+    CPU_SET(std::max(sched_getcpu(), 0), &one);
+    const bool narrowed =
+        sched_getaffinity(0, sizeof all, &all) == 0 && sched_setaffinity(0, sizeof one, &one) == 0;
+    void* handle = nullptr;
+    for (const char* name : {"libopenblas.so.0", "liblapack.so.3"})
+        handle = handle != nullptr ? handle : dlopen(name, RTLD_NOW | RTLD_LOCAL);
+    if (narrowed)
+        sched_setaffinity(0, sizeof all, &all);
+    if (handle == nullptr)
+        throw Error(std::string("it needs BLAS and LAPACK; install OpenBLAS. ") +
+                    dlerror()); // NOLINT(concurrency-mt-unsafe)
+    return handle;
+}
+
+class SystemLibrary {
+public:
+    SystemLibrary() : handle_(open_on_one_cpu()) {
+        void* set_threads = dlsym(handle_, "openblas_set_num_threads");
+        if (set_threads == nullptr)
+            return;
+        call(set_threads, 1);
+        rlimit space{}, data{};
+        getrlimit(RLIMIT_AS, &space);
+        getrlimit(RLIMIT_DATA, &data);
+        takes_turns_ = space.rlim_cur != RLIM_INFINITY || data.rlim_cur != RLIM_INFINITY;
+        if (takes_turns_)
+            claim_one_workspace();
+    }
+
+    /// One routine's address for real data, and for complex data.
+    template <Real T>
+    [[nodiscard]] std::array<void*, 2> find(const std::string& prefix, const char* suffix) const {
+        constexpr bool single = std::same_as<T, float>;
+        return {find(prefix + (single ? "s" : "d") + suffix),
+                find(prefix + (single ? "c" : "z") + suffix)};
+    }
+
+    /// Calls a routine, whose parameters must have exactly the types of these arguments.
+    template <class... Arguments>
+    void call(void* routine, Arguments... arguments) {
+        const auto turn = takes_turns_ ? std::unique_lock(mutex_) : std::unique_lock<std::mutex>();
+        reinterpret_cast<void (*)(Arguments...)>(routine)(arguments...);
+    }
+
+private:
+    [[nodiscard]] void* find(const std::string& name) const {
+        void* routine = dlsym(handle_, name.c_str());
+        if (routine == nullptr)
+            throw Error("the system's LAPACK lacks " + name + "; install OpenBLAS");
+        return routine;
+    }
+
+    /// OpenBLAS maps 128 MiB for each concurrent caller, and retries for ever if it cannot. So
+    /// under a memory limit it is made to map one workspace now, and callers take turns.
+    void claim_one_workspace() {
+        constexpr std::size_t bytes = std::size_t{130} << 20;
+        constexpr int length = 1024; // Too long for the workspace to go on the stack.
+        std::vector<double> row(length + 1);
+        void* room =
+            mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+        if (room == MAP_FAILED)
+            throw Error("there is not enough memory for the 128 MiB that OpenBLAS needs");
+        munmap(room, bytes);
+        call(find("cblas_dgemv"), row_major, as_is, 1, length, 1.0, row.data(), length, row.data(),
+             1, 0.0, &row[length], 1);
+    }
+
+    void* handle_;
+    bool takes_turns_ = false;
+    std::mutex mutex_;
+};
+
+SystemLibrary& system_library() {
+    static SystemLibrary library;
+    return library;
+}
+
+int as_index(std::size_t size) {
+    if (size > INT_MAX)
+        throw Error("a size of " + std::to_string(size) + " is beyond LAPACK's 32-bit indices");
+    return static_cast<int>(size);
+}
+
+} // namespace
+
+void load() {
+    system_library();
+}
+
+template <Real T>
+void multiply(const Factor<T>& a, bool adjoint, const T* b, std::size_t columns, T* out) {
+    static const auto gemv = system_library().find<T>("cblas_", "gemv"),
+                      gemm = system_library().find<T>("cblas_", "gemm");
+    const int m = as_index(a.rows), n = as_index(a.columns), k = as_index(columns),
+              stride = as_index(a.stride);
+    const int form = adjoint ? conjugate_transpose : as_is;
+    const auto product = [&](std::size_t kind, auto one, auto zero) {
+        if (k == 1)
+            system_library().call(gemv[kind], row_major, form, m, n, one, a.values, stride, b, 1,
+                                  zero, out, 1);
+        else
+            system_library().call(gemm[kind], row_major, form, as_is, adjoint ? n : m, k,
+                                  adjoint ? m : n, one, a.values, stride, b, k, zero, out, k);
+    };
+    // Some kernels multiply what `out` held by zero, and that may be NaN.
+    std::fill_n(out, (adjoint ? a.columns : a.rows) * columns * (a.complex ? 2 : 1), T(0));
+    const std::array<T, 2> one{1, 0}, zero{0, 0};
+    a.complex ? product(1, one.data(), zero.data()) : product(0, T(1), T(0));
+}
+
+template <Real T>
+Svd<T>::Svd(const Shape& shape) : shape_(shape), copy_(shape.size()), work_(2) {
+    load();
+    const auto [rank, longer] = std::ranges::minmax(shape.extents());
+    const std::size_t parts = shape.is_complex() ? 2 : 1;
+    as_index(4 * rank * rank + 7 * rank +
+             longer); // The workspace that LAPACK will count in an int.
+    u.resize(shape[0] * rank * parts);
+    s.resize(rank);
+    vh.resize(rank * shape[1] * parts);
+    integer_work_.resize(8 * rank);
+    if (shape.is_complex())
+        real_work_.resize(rank * std::max(5 * rank + 7, 2 * (longer + rank) + 1));
+    double wanted = 0;
+    for (const char job : {'N', 'S'}) {
+        call(job, -1);
+        wanted = std::max(wanted, 1.001 * work_[0] + 1); // A float may have rounded it down.
+    }
+    work_.resize(static_cast<std::size_t>(wanted) * parts);
+}
+
+template <Real T>
+void Svd<T>::decompose(std::span<const T> matrix, bool vectors) {
+    if (!std::ranges::all_of(matrix, [](T value) { return std::isfinite(value); })) {
+        std::ranges::fill(s, std::numeric_limits<T>::quiet_NaN());
+        return;
+    }
+    std::ranges::copy(matrix, copy_.begin());
+    call(vectors ? 'S' : 'N', as_index(work_.size() / (shape_.is_complex() ? 2 : 1)));
+}
+
+/// Fortran reads M as Mᵀ = (Vᴴ)ᵀ·diag(s)·Uᵀ, so the two factors change places.
+template <Real T>
+void Svd<T>::call(char job, int work_size) {
+    static const auto gesdd = system_library().find<T>("", "gesdd_");
+    const int m = as_index(shape_[1]), n = as_index(shape_[0]), rank = std::min(m, n);
+    int info = 0;
+    const auto run = [&](void* routine, auto... real_work) {
+        system_library().call(routine, &job, &m, &n, copy_.data(), &m, s.data(), vh.data(), &m,
+                              u.data(), &rank, work_.data(), &work_size, real_work...,
+                              integer_work_.data(), &info, sizeof job);
+    };
+    shape_.is_complex() ? run(gesdd[1], real_work_.data()) : run(gesdd[0]);
+    if (info != 0)
+        throw Error("LAPACK's singular value decomposition failed with code " +
+                    std::to_string(info));
+}
+
+template void multiply(const Factor<float>&, bool, const float*, std::size_t, float*);
+template void multiply(const Factor<double>&, bool, const double*, std::size_t, double*);
+template class Svd<float>;
+template class Svd<double>;
+
+} // namespace proxkit::lapack

@@ -1,0 +1,88 @@
+#pragma once
+
+#include <proxkit/elementwise.hpp>
+
+/// Loops over whole arrays, threaded and vectorised. No result depends on the thread count.
+namespace proxkit::support {
+
+inline constexpr std::size_t grain = 8192;
+
+/// Calls body(i) for each i < size. The calls must be independent.
+template <class Body>
+void for_each_index(std::size_t size, const Body& body) {
+    parallel_ranges(size, grain, [&](std::size_t begin, std::size_t end) {
+        const Body local = body; // No store can alias a copy's captures.
+#pragma omp simd
+        for (std::size_t i = begin; i < end; ++i)
+            local(i);
+    });
+}
+
+/// Σ term(i) over i < size, in double.
+template <class Term>
+double sum_over(std::size_t size, const Term& term) {
+    return parallel_sum((size + grain - 1) / grain, [&](std::size_t block) {
+        const std::size_t begin = block * grain;
+        return lane_sum(std::min(grain, size - begin),
+                        [&](std::size_t i) { return term(begin + i); });
+    });
+}
+
+template <Real T>
+double dot(std::span<const T> a, std::span<const T> b) {
+    return sum_over(a.size(), [=](std::size_t i) { return double{a[i]} * b[i]; });
+}
+
+template <Real T>
+double norm(std::span<const T> a) {
+    return std::sqrt(dot(a, a));
+}
+
+template <Real T>
+double distance(std::span<const T> a, std::span<const T> b) {
+    return std::sqrt(sum_over(a.size(), [=](std::size_t i) {
+        const double gap = a[i] - b[i];
+        return gap * gap;
+    }));
+}
+
+/// out = factor·a, where `out` may be `a`.
+template <Real T>
+void scale(double factor, std::span<const T> a, std::span<T> out) {
+    for_each_index(a.size(), [=, c = T(factor)](std::size_t i) { out[i] = c * a[i]; });
+}
+
+/// The indicator of size ≤ limit, up to rounding.
+template <Real T>
+double zero_if_at_most(double size, double limit) {
+    return zero_if(size <= limit * (1 + double{rounding_slack<T>}));
+}
+
+/// Tasks that each need a workspace. A thread uses one for all of its tasks, so it stays in cache.
+template <class T>
+class Tasks {
+public:
+    Tasks(std::size_t count, std::size_t workspace_size)
+        : count_(count), most_runs_(std::min<std::size_t>(count, 64)),
+          stride_((workspace_size + 63) / 64 * 64), workspaces_(most_runs_ * stride_) {}
+
+    /// Every workspace is aligned like this one, to a cache line.
+    [[nodiscard]] T* first_workspace() const { return workspaces_.data(); }
+
+    /// Calls body(task, workspace) for each task.
+    template <class Body>
+    void run(const Body& body) const {
+        const std::size_t worthwhile = 1 + count_ * stride_ / (2 * grain);
+        const std::size_t runs = std::min({most_runs_, worthwhile, thread_count()});
+        parallel_for(runs, [&](std::size_t run) {
+            for (std::size_t i = count_ * run / runs; i < count_ * (run + 1) / runs; ++i)
+                body(i, workspaces_.data() + run * stride_);
+        });
+    }
+
+private:
+    std::size_t count_, most_runs_, stride_;
+    Buffer<T> workspaces_;
+};
+
+} // namespace proxkit::support
