@@ -1,0 +1,53 @@
+"""Primal-dual splitting for min f(x) + g(Ax).
+
+    problem = proxkit.Problem(f=proxkit.function("l1", weight=0.1),
+                              g=proxkit.function("squared-l2", center=b), A=A)
+    result = proxkit.solve(problem)
+
+The public names are those in __all__. Modules that start with an underscore are private.
+"""
+
+from ._catalogue import functions, operators, problems, schemes
+from ._check import Finding, Report, check
+from ._core import version as __version__
+from ._errors import ConvergenceWarning, Error, ProxkitWarning
+from ._many import solve_many
+from ._plugins import Function, Operator, Scheme, function, operator, scheme
+from ._problem import Problem, problem
+from ._registry import isa, load_plugins
+from ._result import Certificate, Record, Result
+from ._solve import solve
+
+__all__ = [
+    "Certificate",
+    "ConvergenceWarning",
+    "Error",
+    "Finding",
+    "Function",
+    "Operator",
+    "Problem",
+    "ProxkitWarning",
+    "Record",
+    "Report",
+    "Result",
+    "Scheme",
+    "__version__",
+    "check",
+    "function",
+    "functions",
+    "isa",
+    "load_plugins",
+    "operator",
+    "operators",
+    "problem",
+    "problems",
+    "scheme",
+    "schemes",
+    "solve",
+    "solve_many",
+]
+
+# Tracebacks and pickles show the public names, which outlast the private modules.
+for _name in __all__:
+    if isinstance(globals()[_name], type):
+        globals()[_name].__module__ = __name__

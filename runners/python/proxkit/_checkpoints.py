@@ -1,0 +1,52 @@
+"""Checkpoint files, which the command line reads and writes too."""
+
+import os
+import zipfile
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from ._arrays import Array, as_array
+from ._errors import Error, warn
+
+PathLike: TypeAlias = str | os.PathLike[str]
+
+
+def read(path: PathLike) -> dict[str, Array]:
+    with open(path, "rb") as file:
+        try:
+            with np.lib.npyio.NpzFile(file) as archive:
+                arrays = {name: as_array(archive[name], name) for name in archive.files}
+        except (zipfile.BadZipFile, EOFError, TypeError, ValueError) as error:
+            raise Error(f"{os.fspath(path)} is no checkpoint: {error}") from None
+    if not arrays:
+        raise Error(f"{os.fspath(path)} is no checkpoint: it is empty")
+    return arrays
+
+
+class Writer:
+    """Saves each checkpoint of a run. The older one stays whole until the new one is."""
+
+    def __init__(self, path: PathLike) -> None:
+        self._path = Path(path).absolute()
+        self._failing = False
+        folder = self._path.parent
+        if self._path.is_dir() or not folder.is_dir() or not os.access(folder, os.W_OK):
+            raise Error(f"checkpoint is {os.fspath(path)}, and must be a file in a writable folder")
+
+    def __call__(self, arrays: dict[str, Any]) -> None:
+        draft = Path(f"{self._path}.{os.getpid()}.part")
+        try:
+            with draft.open("wb") as file:
+                np.savez(file, **arrays)
+                file.flush()
+                os.fsync(file.fileno())
+            draft.replace(self._path)
+            self._failing = False
+        except OSError as error:  # To stop here would lose the run that this is to protect.
+            if not self._failing:
+                warn(f"cannot write {self._path}: {error}; the run goes on without a checkpoint")
+            self._failing = True
+        finally:
+            draft.unlink(missing_ok=True)

@@ -1,0 +1,101 @@
+"""Problems, composed by the user or by a plugin."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from . import _core
+from ._arrays import Array, ShapeLike, Space, as_extents, space_of
+from ._errors import Error
+from ._plugins import Function, Operator, as_function, as_operator
+from ._spec import Spec
+
+
+class Problem:
+    """min f(x) + g(Ax), or min f(x) + Σ gᵢ(Aᵢx) if g and A are lists.
+
+    f and g are anything that proxkit.function takes, and A anything that proxkit.operator does.
+    By default f is 0 and A the identity. `shape` is that of x, and is needed unless an operator or
+    an array tells it. `dtype` is float or complex; by default x is complex if A is.
+
+    A problem holds its arrays without copying them, and pickles.
+    """
+
+    def __init__(
+        self,
+        f: object = None,
+        g: object = None,
+        A: object = None,
+        *,
+        shape: ShapeLike | None = None,
+        dtype: DTypeLike | None = None,
+    ) -> None:
+        costs = list(g) if isinstance(g, list | tuple) else ["zero" if g is None else g]
+        maps = [A] * len(costs) if A is None or not isinstance(g, list | tuple) else A
+        if not isinstance(maps, list | tuple) or len(maps) != len(costs):
+            raise Error(f"g is a list of {len(costs)}, so A must be a list of as many operators")
+        self._f = as_function("zero" if f is None else f, "f")
+        self._terms: list[tuple[Function, Operator]] = [
+            (as_function(cost, "g"), as_operator("identity" if map_ is None else map_, "A"))
+            for cost, map_ in zip(costs, maps, strict=True)
+        ]
+        self._shape = None if shape is None else as_extents(shape)
+        self._complex = None if dtype is None else np.dtype(dtype).kind == "c"
+
+    def __repr__(self) -> str:
+        costs, maps = ([term[side] for term in self._terms] for side in (0, 1))
+        terms = f"g={costs[0]}, A={maps[0]}" if len(costs) == 1 else f"g={costs}, A={maps}"
+        return f"proxkit.Problem(f={self._f}, {terms})"
+
+    def _parts(self) -> list[Spec[Any]]:
+        """Every plugin that the problem names."""
+        outermost: list[Spec[Any]] = [self._f, *(part for term in self._terms for part in term)]
+        return [part for each in outermost for part in each._parts()]
+
+    def _lower(self, registry: _core.Registry, x0: Array | None) -> _core.Problem:
+        terms = [(cost._lower(), map_._lower()) for cost, map_ in self._terms]
+        return _core.problem(self._f._lower(), terms, self._space(registry, x0))
+
+    def _space(self, registry: _core.Registry, x0: Array | None) -> Space | None:
+        """Of x, or None to leave it to the framework."""
+        if self._shape is not None and self._complex is not None:
+            return self._shape, self._complex
+        if self._shape is None and self._complex is None and x0 is None:
+            return None
+        told = self._domain(registry) or (space_of(x0) if x0 is not None and x0.ndim else None)
+        extents = told[0] if self._shape is None and told else self._shape
+        if extents is None and self._complex is not None:
+            raise Error("dtype needs shape too, as no operator in this problem tells it")
+        is_complex = bool(told and told[1]) or (x0 is not None and np.iscomplexobj(x0))
+        if extents is None:
+            return None
+        return extents, is_complex if self._complex is None else self._complex
+
+    def _domain(self, registry: _core.Registry) -> Space | None:
+        make = _core.Operator64 if _core.has_f64 else _core.Operator32
+        for _, map_ in self._terms:
+            try:
+                return make(registry.notifying(lambda _: None), map_._lower(), None).domain()
+            except Error:  # It needs a shape. Any other fault comes out again in the solve.
+                continue
+        return None
+
+
+class _Named(Spec[None], Problem):
+    """A problem that a plugin composes, anew for each solve."""
+
+    _kind = _core.Kind.problem
+
+    def _lower(self, registry: _core.Registry, x0: Array | None) -> _core.Problem:  # type: ignore[override]
+        return registry.problem(Spec._lower(self))
+
+
+def problem(name: str, /, **arguments: object) -> Problem:
+    """The problem of this name, such as problem("tv-cs", **numpy.load("m.npz")).
+
+    See help(proxkit.problems.tv_cs) for a problem's parameters.
+    """
+    if not isinstance(name, str):
+        raise TypeError(f"a problem's name must be a str, not '{type(name).__name__}'")
+    return _Named(name, **arguments)

@@ -1,0 +1,208 @@
+"""Solving one problem."""
+
+import math
+from collections.abc import Callable
+from typing import Any, Literal, TypedDict, Unpack
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _checkpoints, _core, _plugins
+from ._arrays import as_array
+from ._errors import ConvergenceWarning, Error, in_python_terms, warn
+from ._plugins import Function, Scheme
+from ._problem import Problem
+from ._progress import ProgressBar
+from ._registry import registry
+from ._result import Certificate, Record, Result, as_history
+
+
+class Options(TypedDict, total=False):
+    """What solve and solve_many both take. None stands for the default."""
+
+    scheme: str | Scheme | None
+    alpha: ArrayLike | None
+    sigma: float | None
+    tau: float | None
+    unsafe_steps: bool
+    stop: Literal["residual", "paper"]
+    tol: float | None
+    max_iter: int | None
+    time_limit: float | None
+    certify: bool
+    precision: Literal["f32", "f64"]
+    threads: int | None
+    x0: ArrayLike | None
+    y0: ArrayLike | None
+    history: bool
+    keep_y: bool
+
+
+def _number(options: dict[str, Any], name: str) -> float | None:
+    try:
+        return None if options.get(name) is None else float(options[name])
+    except (TypeError, ValueError):
+        raise TypeError(f"{name} is {options[name]!r}, and must be a number") from None
+
+
+def _count(options: dict[str, Any], name: str) -> int | None:
+    value = options.get(name)
+    if value is None:
+        return None
+    number = _number(options, name) or 0.0
+    if not (number.is_integer() and 0 <= number <= 2**63):
+        raise Error(f"{name} is {value}, and must be an integer ≥ 0")
+    return int(number)
+
+
+def _is_chosen(options: dict[str, Any], name: str, default: str, other: str) -> bool:
+    value = options.get(name)
+    if value not in (None, default, other):
+        raise Error(f"{name} is {value!r}, and must be '{default}' or '{other}'")
+    return bool(value == other)
+
+
+def _scheme_of(options: Options) -> Scheme:
+    given = options.get("scheme") or _core.default_scheme
+    chosen = given if isinstance(given, Scheme) else _plugins.scheme(given)
+    if options.get("alpha") is None:
+        return chosen
+    return Scheme(chosen.name, **{**chosen.arguments, "alpha": options["alpha"]})
+
+
+def lowered(options: Options) -> dict[str, Any]:
+    """The options as the compiled module takes them. Raises if one is unknown or malformed."""
+    given: dict[str, Any] = dict(options)
+    for name in given.keys() - Options.__annotations__.keys():
+        raise TypeError(f"no option is named '{name}'; see help(proxkit.solve)")
+    starts = {name: given.get(name) for name in ("x0", "y0")}
+    return {
+        "scheme": _scheme_of(options)._lower(),
+        "paper": _is_chosen(given, "stop", "residual", "paper"),
+        "single": _is_chosen(given, "precision", "f64", "f32")
+        or not (_core.has_f64 or given.get("precision")),
+        "keep_y": bool(given.get("keep_y", True)),
+        **{name: bool(given.get(name)) for name in ("unsafe_steps", "certify", "history")},
+        **{name: _number(given, name) for name in ("sigma", "tau", "tol", "time_limit")},
+        **{name: _count(given, name) for name in ("max_iter", "threads")},
+        **{name: v if v is None else as_array(v, name) for name, v in starts.items()},
+        **dict.fromkeys(("on_record", "is_cancelled", "checkpoint", "checkpoint_every")),
+        "resume": {},
+    }
+
+
+def run(
+    problem: Problem,
+    options: Options,
+    notify: Callable[[str], None] | None = None,
+    **hooks: object,
+) -> Result:
+    """solve() without its warnings. `hooks` go to the compiled module."""
+    if not isinstance(problem, Problem):
+        raise TypeError(f"problem must be a proxkit.Problem, not '{type(problem).__name__}'")
+    notices: list[str] = []
+
+    def note(message: str) -> None:
+        if in_python_terms(message) not in notices:
+            notices.append(in_python_terms(message))
+            if notify:
+                notify(message)
+
+    settings: dict[str, Any] = lowered(options) | hooks
+    plugins = registry().notifying(note)
+    fields = _core.solve(plugins, problem._lower(plugins, settings["x0"]), settings)
+    fields["history"] = as_history(fields["history"])
+    fields["message"] = in_python_terms(fields["message"])
+    if "certificate" in fields:
+        fields["certificate"] = Certificate(*fields["certificate"])
+    if not knows_objective(problem):
+        fields["objective"] = fields["history"].objective = math.nan
+    return Result(**fields, scheme=_scheme_of(options).name, warnings=tuple(notices))
+
+
+def knows_objective(problem: Problem) -> bool:
+    functions = [part for part in problem._parts() if isinstance(part, Function)]
+    return all(each._is_indicator or not each._lacks_value for each in functions)
+
+
+def is_as_asked(result: Result, options: Options) -> bool:
+    return result.converged or (result.status == "iteration-limit" and options.get("tol") == 0)
+
+
+def solve(
+    problem: Problem,
+    *,
+    callback: Callable[[Record], object] | None = None,
+    progress: bool = False,
+    checkpoint: _checkpoints.PathLike | None = None,
+    checkpoint_every: float | None = None,
+    resume: _checkpoints.PathLike | None = None,
+    **options: Unpack[Options],
+) -> Result:
+    """Solves `problem`, without holding the GIL. A run that does not converge warns.
+
+    The options are the command line's, with the same defaults and the same result.
+
+    Parameters
+    ----------
+    scheme, alpha
+        The iteration, as a name or a proxkit.scheme(...), and an inertial scheme's weight.
+    sigma, tau, unsafe_steps
+        The dual and the primal step, which are chosen for you if left out, and whether to allow
+        τσ‖A‖² ≥ 1.
+    stop, tol
+        "residual" or "paper", and that rule's tolerance. With tol=0 exactly max_iter steps run.
+    max_iter, time_limit
+        The most iterations, and the most seconds.
+    certify
+        Also proves a lower bound on the optimum: see Result.certificate.
+    precision, threads
+        "f64" or "f32", and the number of threads; by default all. No result depends on the latter.
+    x0, y0
+        The primal and the dual start.
+    history
+        True makes a Record of every iteration, which slows the run. Otherwise there is one for
+        each check of the stopping rule, and a few a second.
+    keep_y
+        False leaves Result.y empty, which saves its memory.
+    callback
+        Gets each Record. Returning False ends the run.
+    progress
+        Shows a progress bar on standard error.
+    checkpoint, checkpoint_every, resume
+        A file to save the run to, every so many seconds and when it stops, and a file to go on
+        from.
+    """
+    bar = ProgressBar(progress)
+
+    def on_record(row: list[float]) -> bool:
+        record = Record._make([int(row[0]), *row[1:]])
+        if not knows_objective(problem):
+            record = record._replace(objective=math.nan)
+        text = f"iteration {record.iteration}, objective {record.objective:.6g}"
+        bar.update(record.progress, text)
+        answer = callback(record) if callback is not None else None
+        return answer is not False and answer is not np.False_
+
+    if checkpoint is None and checkpoint_every is not None:
+        raise Error("checkpoint_every needs checkpoint, a file to save to")
+    save = None if checkpoint is None else _checkpoints.Writer(checkpoint)
+    saved = {} if resume is None else _checkpoints.read(resume)
+    try:
+        result = run(
+            problem,
+            options,
+            warn,
+            on_record=on_record if callback is not None or progress else None,
+            checkpoint=save,
+            checkpoint_every=None if checkpoint_every is None else float(checkpoint_every),
+            resume=saved,
+        )
+    except BaseException:
+        bar.finish("stopped")
+        raise
+    as_asked = is_as_asked(result, options)
+    bar.finish(f"{result.status} after {result.iterations} iterations", complete=as_asked)
+    if not as_asked:
+        warn(result.message, ConvergenceWarning)
+    return result
