@@ -8,6 +8,7 @@ set(PROXKIT_ISAS "baseline;x86-64-v3;x86-64-v4" CACHE STRING
 set(PROXKIT_PLUGINS "schemes;functions;operators;calculus;fftw;lapack;problems" CACHE STRING
     "The built-in plugin libraries to build")
 option(PROXKIT_BUILD_TESTS "Build the tests" OFF)
+option(PROXKIT_BUILD_PYTHON "Build the Python package, in python/ of the build tree" OFF)
 option(PROXKIT_WERROR "Treat warnings as errors" OFF)
 set(PROXKIT_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
 
@@ -17,6 +18,9 @@ add_subdirectory(framework)
 add_subdirectory(plugins)
 add_subdirectory(problems)
 add_subdirectory(runners)
+if(PROJECT_IS_TOP_LEVEL AND NOT SKBUILD)
+    include(framework/cmake/Packaging.cmake)
+endif()
 if(PROXKIT_BUILD_TESTS)
     enable_testing()
     add_subdirectory(tests)
