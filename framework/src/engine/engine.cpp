@@ -4,8 +4,9 @@
 
 namespace proxkit::detail {
 
-Engine::Engine(const Registry& registry, const Problem& problem, Precision precision)
-    : Engine(Executor::make(registry, problem, precision), precision) {}
+Engine::Engine(const Registry& registry, const Problem& problem, Precision precision,
+               Unknowns unknowns)
+    : Engine(Executor::make(registry, problem, precision, unknowns), precision) {}
 
 Engine::Engine(std::unique_ptr<Executor> executor, Precision precision)
     : program(executor->layout()), executor_(std::move(executor)), precision_(precision),
@@ -38,6 +39,8 @@ Vector Engine::load(Side side, const Array& array) {
         const std::size_t size = spaces()[node.space].shape.size() * program.layout.real_bytes;
         array.empty() ? std::memset(node.array.get(), 0, size)
                       : std::memcpy(node.array.get(), bytes + done, size);
+        if (side == Side::primal)
+            executor_->import_x(node.array.get());
         done += size;
     }
     return Vector(result);
@@ -54,6 +57,8 @@ Array Engine::read(const Vector& vector) {
         std::memcpy(static_cast<std::byte*>(copy.get()) + done, node.array.get(), size);
         done += size;
     }
+    if (side == Side::primal)
+        executor_->export_x(copy.get());
     if (precision_ == Precision::f32)
         return {shape(side), static_cast<const float*>(copy.get()), copy};
     return {shape(side), static_cast<const double*>(copy.get()), copy};

@@ -18,7 +18,8 @@ struct Subgradients {
 /// Vectors and sums must not outlive it.
 class Engine {
 public:
-    Engine(const Registry& registry, const Problem& problem, Precision precision);
+    Engine(const Registry& registry, const Problem& problem, Precision precision,
+           Unknowns unknowns);
 
     [[nodiscard]] const std::vector<Space>& spaces() const { return program.layout.spaces; }
     [[nodiscard]] Precision precision() const { return precision_; }

@@ -1,5 +1,6 @@
 #include "executor.hpp"
 
+#include "equilibrate.hpp"
 #include "kernels.hpp"
 #include "model.hpp"
 #include "norm_bound.hpp"
@@ -11,8 +12,9 @@ namespace {
 template <Real T>
 class TypedExecutor final : public Executor {
 public:
-    TypedExecutor(const Registry& registry, const Problem& problem)
+    TypedExecutor(const Registry& registry, const Problem& problem, Unknowns unknowns)
         : model_(registry, problem),
+          scales_(unknowns == Unknowns::equilibrated ? equilibrate(model_) : std::vector<T>()),
           kernels_(Kernels<T>::at(static_cast<Isa>(std::ranges::find(isa_names, registry.isa()) -
                                                    isa_names.begin()))) {}
 
@@ -30,6 +32,16 @@ public:
 
     [[nodiscard]] bool norm_reaches(double level) const override {
         return detail::norm_reaches<T>(std::span(model_.operators).subspan(1), level);
+    }
+
+    void import_x(void* values) const override {
+        const std::span x(static_cast<T*>(values), scales_.size());
+        std::ranges::transform(x, scales_, x.begin(), std::divides());
+    }
+
+    void export_x(void* values) const override {
+        const std::span x(static_cast<T*>(values), scales_.size());
+        std::ranges::transform(x, scales_, x.begin(), std::multiplies());
     }
 
     void run(Program& program, const Sweep& sweep) override {
@@ -78,6 +90,7 @@ public:
 
 private:
     Model<T> model_;
+    std::vector<T> scales_;
     const Kernels<T>& kernels_;
     Buffer<T> scratch_;
     Buffer<double> partial_sums_;
@@ -86,13 +99,13 @@ private:
 } // namespace
 
 std::unique_ptr<Executor> Executor::make(const Registry& registry, const Problem& problem,
-                                         Precision precision) {
+                                         Precision precision, Unknowns unknowns) {
     if (!(precision == Precision::f32 ? config::has_f32 : config::has_f64))
         throw Error(std::string("this proxkit was built for ") + config::precisions +
                     " alone; ask for that with --precision");
     if (precision == Precision::f32)
-        return std::make_unique<TypedExecutor<float>>(registry, problem);
-    return std::make_unique<TypedExecutor<double>>(registry, problem);
+        return std::make_unique<TypedExecutor<float>>(registry, problem, unknowns);
+    return std::make_unique<TypedExecutor<double>>(registry, problem, unknowns);
 }
 
 } // namespace proxkit::detail

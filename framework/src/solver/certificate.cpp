@@ -141,7 +141,7 @@ Certificate Certifier::certify(const Result& result) const {
     if (result.status == Status::diverged)
         return no_certificate("the run diverged");
 
-    Engine engine(registry.notifying({}), problem, Precision::f64);
+    Engine engine(registry.notifying({}), problem, Precision::f64, Unknowns::equilibrated);
     for (std::size_t i = 0; i < engine.spaces().size(); ++i)
         if (!engine.spaces()[i].function.has_conjugate_value)
             return no_certificate(

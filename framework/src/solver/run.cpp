@@ -19,7 +19,7 @@ Options checked(Options options) {
 Solver::Run::Run(const Registry& registry, Problem problem, Options options)
     : options_(checked(std::move(options))), threads_(options_.threads) {
     threads_.run([&] {
-        engine_.emplace(registry, problem, options_.precision);
+        engine_.emplace(registry, problem, options_.precision, detail::choose_unknowns(options_));
         const detail::SchemeStart start = detail::choose_start(*engine_, problem, options_);
         rule_.emplace(options_, start);
         if (options_.certify)

@@ -57,6 +57,11 @@ void check_options(const Options& options) {
                    "at most 1024");
 }
 
+Unknowns choose_unknowns(const Options& options) {
+    const bool as_given = options.sigma || options.tau || options.stop == Stop::paper;
+    return as_given ? Unknowns::as_given : Unknowns::equilibrated;
+}
+
 SchemeStart choose_start(Engine& engine, const Problem& problem, const Options& options) {
     const Splitting splitting(engine);
     const double norm = splitting.norm() > 0 ? splitting.norm() : 1;
