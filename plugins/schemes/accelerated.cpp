@@ -1,6 +1,7 @@
+#include "balance.hpp"
+
 #include <proxkit/plugin.hpp>
 
-#include <algorithm>
 #include <cmath>
 
 namespace proxkit::schemes {
@@ -20,7 +21,8 @@ public:
     }
 
     explicit Accelerated(const Setup& setup)
-        : Scheme(setup), primal_mu_(f_traits().strong_convexity), dual_mu_(least_dual_modulus()) {
+        : Scheme(setup), primal_mu_(f_traits().strong_convexity),
+          dual_mu_(least_dual_modulus(*this)) {
         if (primal_mu_ == 0 && dual_mu_ == 0)
             throw Error("it needs a strongly convex f, or a strongly convex conjugate of every g, "
                         "and this problem declares neither. Use the scheme 'auto'.");
@@ -52,13 +54,6 @@ private:
         shrinking *= theta;
         growing /= theta;
         return theta;
-    }
-
-    [[nodiscard]] double least_dual_modulus() const {
-        double least = g_traits(0).conjugate_strong_convexity;
-        for (std::size_t i = 1; i < terms(); ++i)
-            least = std::min(least, g_traits(i).conjugate_strong_convexity);
-        return least;
     }
 
     double primal_mu_, dual_mu_;

@@ -20,11 +20,7 @@ public:
                 .example = "auto"};
     }
 
-    explicit Auto(const Setup& setup)
-        : Restarted(setup), pinned_(f_traits().indicator && !steps_given() ? 1 : 0) {
-        remember("orbiting", orbiting_);
-        remember("pinned", pinned_);
-    }
+    explicit Auto(const Setup& setup) : Restarted(setup) { remember("orbiting", orbiting_); }
 
     Step step() override {
         Step step = advance();
@@ -32,7 +28,7 @@ public:
             first_stride = stride(step);
 
         if (is_pinned(step))
-            restart(step.to, {anchor, step.to}, 1, 1);
+            restart(step.to, {anchor, step.to}, /*lead=*/1, /*trust=*/1);
         else if (epoch_is_full())
             end_epoch(step);
         else if (orbiting_ != 0)
@@ -51,30 +47,35 @@ private:
         const Move travel(anchor, step.to);
         const double last_stride = stride(step);
 
-        // On a straight path, an epoch covers at least `age` times its last stride.
-        const bool went_round = length(travel) < 0.75 * age * last_stride;
+        // On a straight path an epoch covers ρ·age times its last stride, or more. A short epoch
+        // gets some grace, since a new σ stirs up ripples that die by themselves.
+        const bool went_round = length(travel) < (age < 20 ? 0.75 : 1.3) * age * last_stride;
         const bool pull_paid = orbiting_ != 0 && age >= 10 && last_stride < 0.3 * first_stride;
 
-        // The objective's error is of first order in Ax − u and of second order in x − x*, so σ
-        // should run ahead of the balance, unless f's curvature rewards the primal step.
-        const double lead = f_traits().strong_convexity > 0 ? 1 : 1.5;
         // An orbit, or one slow mode, says more about its phase than about the distance to go.
         const double trust = orbiting_ != 0 || age > 60 ? 0.5 : 1;
 
-        restart(step.to, travel, lead, trust);
+        restart(step.to, travel, lead(), trust);
         orbiting_ = went_round || pull_paid ? 1 : 0;
+    }
+
+    /// How far σ should run ahead of the balance. A kink of g puts Ax − u into the objective's
+    /// error to first order, and x − x* enters to second order only. A quadratic g is critically
+    /// damped at twice the balance. Curvature of f rewards the primal step, which offsets both.
+    [[nodiscard]] double lead() const {
+        if (f_traits().strong_convexity > 0)
+            return 1;
+        return least_dual_modulus(*this) > 0 ? 2 : 1.5;
     }
 
     /// Whether f's set has held x still from the start, as when every coefficient is measured. Then
     /// only y has a way to go, and σ need not wait for an epoch's end to grow.
-    bool is_pinned(const Step& step) {
-        if (pinned_ == 0 || count == 1) // x has not yet met a y.
-            return false;
-        pinned_ = count < 6 && balance.is_overwhelmed({anchor, step.to}) ? 1 : 0;
-        return pinned_ != 0;
+    [[nodiscard]] bool is_pinned(const Step& step) const {
+        return count == 2 && f_traits().indicator && !steps_given() &&
+               balance.is_overwhelmed({anchor, step.to});
     }
 
-    double orbiting_ = 0, pinned_; // Flags, as the numbers that a checkpoint holds.
+    double orbiting_ = 0; ///< A flag, as a number that a checkpoint can hold.
 };
 
 PROXKIT_PLUGIN(Auto);

@@ -9,11 +9,25 @@
 
 namespace proxkit::schemes {
 
+/// The modulus of strong convexity of g*, for all terms together.
+inline double least_dual_modulus(const Splitting& splitting) {
+    double least = splitting.g_traits(0).conjugate_strong_convexity;
+    for (std::size_t i = 1; i < splitting.terms(); ++i)
+        least = std::min(least, splitting.g_traits(i).conjugate_strong_convexity);
+    return least;
+}
+
 /// The squared distances that x and y lie apart in two iterates.
 struct Move {
     Move(const Iterate& from, const Iterate& to)
         : x(squared_distance(to.x, from.x)), y(squared_distance(to.y, from.y)) {}
     Sum x, y;
+};
+
+/// How much of a move rounding can hide or feign: `share` of the iterate's length.
+struct Blur {
+    Sum x, y; ///< The squared norms.
+    double share;
 };
 
 /// A primal step τ and a dual step σᵢ for each term, with τ·Σσᵢ‖Aᵢ‖² just below 1.
@@ -49,15 +63,19 @@ public:
     /// Whether y travelled so much farther than x that one update cannot make up for it.
     [[nodiscard]] bool is_overwhelmed(const Move& travel) const {
         for (std::size_t i = 0; i < sigmas.size(); ++i)
-            if (imbalance(travel, i) > max_change)
+            if (imbalance(i, travel.x.value(), travel.y.of_term(i)) > max_change)
                 return true;
         return false;
     }
 
     /// Goes a share `trust` of the way, on a log scale, to `lead` times the balanced σᵢ.
-    void update(const Move& travel, double lead, double trust) {
-        for (std::size_t i = 0; i < sigmas.size(); ++i)
-            wanted_[i] = sigmas[i] * within(lead * imbalance(travel, i), max_change);
+    void update(const Move& travel, const Blur& blur, double lead, double trust) {
+        const double share = blur.share * blur.share;
+        const double x = travel.x.value() + share * blur.x.value();
+        for (std::size_t i = 0; i < sigmas.size(); ++i) {
+            const double y = travel.y.of_term(i) + share * blur.y.of_term(i);
+            wanted_[i] = sigmas[i] * within(lead * imbalance(i, x, y), max_change);
+        }
         respect_strong_convexity();
         keep_every_term_alive();
 
@@ -89,9 +107,9 @@ private:
         return sum;
     }
 
-    /// The balanced σᵢ over the present one; 1 if nothing moved.
-    [[nodiscard]] double imbalance(const Move& travel, std::size_t i) const {
-        const double ratio = std::sqrt(travel.y.of_term(i) / travel.x.value());
+    /// The balanced σᵢ over the present one, from squared distances; 1 if nothing moved.
+    [[nodiscard]] double imbalance(std::size_t i, double x, double y) const {
+        const double ratio = std::sqrt(y / x);
         return std::isnan(ratio) ? 1 : ratio / (sigmas[i] * norms_[i]);
     }
 

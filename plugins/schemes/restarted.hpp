@@ -12,7 +12,9 @@ protected:
     explicit Restarted(const Setup& setup)
         : Scheme(setup), anchor{x, y},
           balance(*this,
-                  steps_given() ? std::vector<double>(terms(), sigma) : natural_sigmas(*this, x)) {
+                  steps_given() ? std::vector<double>(terms(), sigma) : natural_sigmas(*this, x)),
+          epsilon_(setup.precision() == Precision::f32 ? std::numeric_limits<float>::epsilon()
+                                                       : std::numeric_limits<double>::epsilon()) {
         remember("anchor-x", anchor.x);
         remember("anchor-y", anchor.y);
         remember("age", age);
@@ -46,13 +48,14 @@ protected:
 
     /// Starts an epoch at `start`. See Balance::update for the rest.
     void restart(const Iterate& start, const Move& travel, double lead, double trust) {
+        const Blur blur{squared_norm(start.x), squared_norm(start.y), 4 * epsilon_ * age};
         anchor = start;
         x = start.x;
         y = start.y;
         age = 0;
         if (steps_given())
             return;
-        balance.update(travel, lead, trust);
+        balance.update(travel, blur, lead, trust);
         adopt_balance();
     }
 
@@ -104,6 +107,8 @@ private:
             }
         adopt_balance();
     }
+
+    double epsilon_;
 };
 
 } // namespace proxkit::schemes

@@ -1,6 +1,7 @@
 #include "arguments.hpp"
 #include "calculus.hpp"
 #include "check/dot_test.hpp"
+#include "engine/engine.hpp"
 #include "guard.hpp"
 #include "loader.hpp"
 
@@ -197,6 +198,7 @@ Problem Registry::problem(const Spec& spec) const {
 std::unique_ptr<Scheme> Registry::scheme(const Spec& spec, const detail::SchemeStart& start) const {
     Setup setup;
     setup.start_ = &start;
+    setup.precision_ = start.w.x.handle().engine().precision();
     return as_made<Scheme>(make(Kind::scheme, spec, setup));
 }
 

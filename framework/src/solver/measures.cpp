@@ -6,10 +6,6 @@
 namespace proxkit::detail {
 namespace {
 
-/// Where both sides of an optimality condition vanish, as ξ and Aᵀy do in least squares, its
-/// residual is held against this share of what they could be.
-constexpr double least_scale = 1e-3;
-
 double root(const Sum& squares) {
     return std::sqrt(squares.value());
 }
@@ -35,11 +31,11 @@ double Change::relative() const {
 }
 
 Residuals::Residuals(const Splitting& splitting, const Step& step, const Subgradients& witness,
-                     const Vector& earlier)
-    : splitting_(splitting), change_(step), f_(splitting.f_value(witness.x)),
-      g_of_u_(splitting.g_value(witness.u)), x_(squared_norm(witness.x)),
-      xi_(squared_norm(witness.xi)), y_(squared_norm(witness.y)), u_(squared_norm(witness.u)),
-      travelled_(squared_distance(witness.x, earlier)) {
+                     const Vector& earlier, double epsilon)
+    : splitting_(splitting), least_scale_(std::max(1e-3, 30 * std::sqrt(epsilon))), change_(step),
+      f_(splitting.f_value(witness.x)), g_of_u_(splitting.g_value(witness.u)),
+      x_(squared_norm(witness.x)), xi_(squared_norm(witness.xi)), y_(squared_norm(witness.y)),
+      u_(squared_norm(witness.u)), travelled_(squared_distance(witness.x, earlier)) {
     const Vector ax = splitting.A(witness.x);
     const Vector dual = ax - witness.u;
     g_of_ax_ = splitting.g_value(ax);
@@ -65,14 +61,24 @@ double Residuals::primal() const {
         next = std::max(next, std::min(largest, reach_of_y(i)));
         largest = std::max(largest, reach_of_y(i));
     }
-    return ratio_or_zero(root(primal_), std::max({root(xi_), next, least_scale * largest}));
+    return ratio_or_zero(primal_length(), std::max({root(xi_), next, least_scale_ * largest}));
 }
 
 double Residuals::dual(std::size_t term) const {
-    double scale = std::max({root(ax_, term), root(u_, term), least_scale * reach_of_x(term)});
+    double scale = std::max({root(ax_, term), root(u_, term), least_scale_ * reach_of_x(term)});
     if (!is_constraint(term) && root(y_, term) > 0) // Ax may tend to 0 while its cost does not.
         scale = std::max(scale, objective_size() / root(y_, term));
     return ratio_or_zero(root(dual_, term), scale);
+}
+
+void Residuals::discount_if_held(const Vector& x, const Vector& y, double noise) {
+    if (!splitting_.f_traits().indicator || root(travelled_) > noise * root(x_))
+        return;
+    const Vector push = splitting_.At(y);
+    const double step = ratio_or_zero(root(x_), root(squared_norm(push)));
+    if (step > 0 && std::isfinite(step))
+        held_ =
+            root(squared_distance(splitting_.prox_f(step, x - step * push), x)) <= noise * root(x_);
 }
 
 bool Residuals::is_constraint(std::size_t term) const {
@@ -82,7 +88,7 @@ bool Residuals::is_constraint(std::size_t term) const {
 
 // By convexity, the optimum is at least f(x) + g(u) + ⟨y, Ax − u⟩ − ‖ξ + Aᵀy‖‖x − x*‖.
 double Residuals::objective_error(double ways_to_go) const {
-    double error = root(primal_) * ways_to_go * root(travelled_);
+    double error = primal_length() * ways_to_go * root(travelled_);
     for (std::size_t i = 0; i < splitting_.terms(); ++i)
         error += is_constraint(i)
                      ? root(y_, i) * root(dual_, i)
@@ -102,7 +108,7 @@ bool Residuals::all_are_noise(double noise) const {
             return false;
         reach += reach_of_y(i);
     }
-    return root(primal_) <= noise * reach || root(change_.moved_x) <= noise * root(x_);
+    return primal_length() <= noise * reach || root(change_.moved_x) <= noise * root(x_);
 }
 
 bool Residuals::objective_is_noise(double noise) const {
@@ -116,6 +122,10 @@ bool Residuals::objective_is_noise(double noise) const {
     }
     return all_are_noise(noise) &&
            (objective_size() <= noise * sensitivity || (ax_is_noise && f_.value() == 0));
+}
+
+double Residuals::primal_length() const {
+    return held_ ? 0 : root(primal_);
 }
 
 double Residuals::reach_of_x(std::size_t term) const {

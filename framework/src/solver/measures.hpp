@@ -23,7 +23,7 @@ class Residuals {
 public:
     /// Records the sums, and holds no vector. `earlier` is the x of the last check.
     Residuals(const Splitting& splitting, const Step& step, const Subgradients& witness,
-              const Vector& earlier);
+              const Vector& earlier, double epsilon);
 
     [[nodiscard]] const Change& change() const { return change_; }
     [[nodiscard]] double objective() const { return f_.value() + g_of_ax_.value(); }
@@ -33,6 +33,10 @@ public:
     /// Each against the size of what it is the difference of.
     [[nodiscard]] double primal() const;
     [[nodiscard]] double dual(std::size_t term) const;
+
+    /// Takes the primal residual for 0 if f's set holds x against −Aᵀy, however hard it pushes.
+    /// That needs a projection, which is spent only on an x that stood still.
+    void discount_if_held(const Vector& x, const Vector& y, double noise);
 
     /// Whether the term must be met as a constraint, since its value cannot tell how far off it is.
     [[nodiscard]] bool is_constraint(std::size_t term) const;
@@ -48,14 +52,19 @@ public:
     [[nodiscard]] bool objective_is_noise(double noise) const;
 
 private:
+    [[nodiscard]] double primal_length() const;
     /// ‖Aᵢ‖‖x‖ and ‖Aᵢ‖‖yᵢ‖
     [[nodiscard]] double reach_of_x(std::size_t term) const;
     [[nodiscard]] double reach_of_y(std::size_t term) const;
 
     Splitting splitting_;
+    /// Where both sides of an optimality condition vanish, as ξ and Aᵀy do in least squares, its
+    /// residual is held against this share of what they could be.
+    double least_scale_;
     Change change_;
     Sum f_, g_of_ax_, g_of_u_, y_dot_dual_;
     Sum primal_, dual_, x_, xi_, y_, u_, ax_, travelled_; ///< Squared norms.
+    bool held_ = false;
 };
 
 } // namespace proxkit::detail

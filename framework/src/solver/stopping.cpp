@@ -35,14 +35,16 @@ bool StoppingRule::is_check(std::size_t iteration) const {
 
 void StoppingRule::observe(std::size_t iteration, const Step& step, const Subgradients* witness) {
     residuals_.reset();
+    x_ = y_ = u_ = drift_ = {};
     if (witness == nullptr) {
         change_.emplace(step);
         return;
     }
-    change_ = residuals_.emplace(splitting_, step, *witness, last_x_).change();
+    change_ = residuals_.emplace(splitting_, step, *witness, last_x_, epsilon_).change();
     if (!is_check(iteration))
         return;
     x_ = witness->x;
+    y_ = witness->y;
     if (stubborn_checks_ >= 3) {
         u_ = witness->u;
         drift_ = step.to.y - step.from.y;
@@ -53,6 +55,8 @@ void StoppingRule::measure(Record& record) {
     record.change = change_->relative();
     if (!residuals_)
         return;
+    if (x_.handle() && record.iteration > 1)
+        residuals_->discount_if_held(x_, y_, fresh_noise * epsilon_);
     record.objective = residuals_->objective();
     record.primal_residual = residuals_->primal();
     record.dual_residual = 0;
@@ -70,7 +74,7 @@ std::optional<Verdict> StoppingRule::judge(Record& record) {
         verdict = {Status::converged, fmt::format("the paper's rule was met at {:g}", tol_)};
     else if (is_check(record.iteration))
         verdict = check(iteration);
-    x_ = u_ = drift_ = {};
+    x_ = y_ = u_ = drift_ = {};
 
     // The error falls about as 1/k².
     const double error = stop_ == Stop::paper ? record.change : least_error_;
@@ -109,16 +113,17 @@ std::optional<Verdict> StoppingRule::check(double iteration) {
 /// The least tolerance that this step meets.
 double StoppingRule::worst_error(double iteration) {
     const Residuals& residuals = *residuals_;
-    if (residuals.objective_is_noise(fresh_noise * epsilon_))
-        return 0;
-
     // x is taken to go on at its recent speed for as long again, and a little more.
     const double error = residuals.objective_error((iteration + 20) / (iteration - last_check_));
     const double objective = residuals.objective_size();
     peak_objective_ = std::max(peak_objective_, objective > 0 ? objective : error);
 
     // An optimum of 0 leaves nothing to be relative to, and takes ξ and y to 0 with it.
-    if (objective + error <= std::pow(tol_, 4) * peak_objective_)
+    if (residuals.objective_is_noise(fresh_noise * epsilon_))
+        return 0;
+    const double noise = piled_noise * epsilon_;
+    if (objective + error <= std::pow(tol_, 4) * peak_objective_ ||
+        (objective <= noise * peak_objective_ && residuals.all_are_noise(noise)))
         return safety * worst_violation();
 
     // Residuals enter the objective squared; a violated constraint counts as it is.
@@ -145,9 +150,9 @@ std::optional<Verdict> StoppingRule::diagnose(double iteration, double error) {
     stubborn_checks_ = stubborn ? stubborn_checks_ + 1 : 0;
     last_violation_ = violation;
     if (stubborn && drift_.handle() &&
-        proves_infeasible(splitting_, x_, u_, drift_, std::max(1e-7, 100 * epsilon_)))
-        return divergence("the problem is infeasible: no x meets all of its constraints, and y "
-                          "grows without end. Check the bounds and the data, or loosen them.");
+        proves_infeasible(splitting_, x_, u_, drift_, std::sqrt(epsilon_)))
+        return divergence("the problem is infeasible, as far as this precision can tell: no x "
+                          "meets all of its constraints. Check the bounds and the data.");
 
     const double size = std::sqrt(change_->size_x.value());
     if (iteration <= 20 || early_size_ == 0)
@@ -160,7 +165,7 @@ std::optional<Verdict> StoppingRule::diagnose(double iteration, double error) {
         least_error_ = error;
         last_gain_ = iteration;
     }
-    if (stop_ == Stop::residual && iteration > 2 * last_gain_ + 20 &&
+    if (stop_ == Stop::residual && iteration > 2 * last_gain_ + 100 &&
         residuals_->all_are_noise(piled_noise * epsilon_))
         return Verdict{Status::precision_limit,
                        fmt::format("a tolerance of {:g} is out of reach: rounding holds the error "

@@ -44,7 +44,7 @@ private:
     // Of the step last observed. The vectors are held at a check only.
     std::optional<Change> change_;
     std::optional<Residuals> residuals_;
-    Vector x_, u_, drift_;
+    Vector x_, y_, u_, drift_;
 
     // Of the checks so far.
     Vector last_x_;
