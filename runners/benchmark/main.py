@@ -17,6 +17,10 @@ PARTS = {
     "threads": "scaling",
     "precision": "scaling",
     "footprint": "scaling",
+    "denoise": "applications",
+    "deblur": "applications",
+    "mri": "applications",
+    "lasso": "applications",
 }
 """Each part is a function of that name, in the module given."""
 
