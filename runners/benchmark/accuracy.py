@@ -48,7 +48,7 @@ def paper_steps(case: Case) -> FixedSteps:
 
 
 def best_steps(case: Case) -> FixedSteps:
-    """Walks a grid of ratio √2 from the paper's sigma, each way, for as long as it gains."""
+    """Walks a grid of ratio √2 from the paper's sigma, up or else down, for as long as it gains."""
     best = paper_steps(case)
     for factor in (math.sqrt(2), math.sqrt(0.5)):
         while True:
@@ -56,6 +56,8 @@ def best_steps(case: Case) -> FixedSteps:
             if not (steps := command.steps_to(ERROR, values, optimum(case))):
                 break
             best = FixedSteps(best.sigma * factor, values[:steps])
+        if best.sigma != PAPER_SIGMA:
+            break
     return best
 
 

@@ -32,14 +32,18 @@ def compare(
     peers: dict[str, Callable[[], Image]],
 ) -> list[float]:
     """Prints a row for each run of a peer, and returns proxkit's leads."""
-    long_run = [*arguments, "--tol", 0, "--max-iter", 2000]
-    values = np.array(cached(name, lambda: command.objectives(*long_run).tolist()))
+
+    def objectives(steps: int) -> Array:
+        return command.objectives(*arguments, "--tol", 0, "--max-iter", steps)
+
+    least = cached(f"optimum-{name}", lambda: objectives(2000).min())
     rows, leads = [], []
     for label, peer in peers.items():
         goal = objective(peer())
-        optimum = min(values.min(), goal)
+        optimum = min(least, goal)
         error = max(goal / optimum - 1, 1e-9)
-        steps = command.steps_to(error, values, optimum)
+        tries = (command.steps_to(error, objectives(limit), optimum) for limit in (80, 400, 2000))
+        steps = next(filter(None, tries), None)
         if steps is None:
             rows.append([label, "less than proxkit's after 2000 iterations", *"-----"])
             continue
