@@ -8,14 +8,15 @@ import itertools
 import math
 from dataclasses import dataclass
 
-import command
 import numpy as np
+from matplotlib.figure import Figure
+
+import command
 import peers
 from cases import PAPER_SIGMA, Case, measured
 from harness import WORK, Array, cached, race, table, verdict
 from iteration import peer_trials
 from kernels import fastest_fwht
-from matplotlib.figure import Figure
 
 ERROR = 1e-5
 
@@ -92,18 +93,19 @@ def agreement(levels: dict[str, str]) -> None:
 def compare(case: Case, levels: dict[str, str]) -> dict[str, tuple[float, Array]]:
     """Prints one case, and returns the time and the errors of each entrant to plot."""
     least = optimum(case)
-    problem = ["tv-cs", case.file]
+    problem: list[object] = ["tv-cs", case.file]
     paper, best = paper_steps(case), best_steps(case)
     own = command.objectives(*problem, "--tol", 0, "--max-iter", best.values.size)
     own = own[: command.steps_to(ERROR, own, least)]
 
+    problem += ["--tol", ERROR]
     trials = {
         name: command.seconds(*problem, "--max-iter", own.size, isa=isa)
         for name, isa in levels.items()
     }
     reached = command.solve(*problem, "--max-iter", own.size)
     if reached["objective"] > least * (1 + ERROR):
-        raise RuntimeError(f"a default solve of {case.name} stops short of {ERROR:g}")
+        raise RuntimeError(f"the solve of {case.name} stops short of {ERROR:g}")
     times = race(trials | peer_trials(case, levels["proxkit"], peers.PEERS))
 
     def peer_run(name: str, run: FixedSteps) -> tuple[float, Array]:

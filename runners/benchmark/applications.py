@@ -10,17 +10,18 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-import command
 import numpy as np
 import pyproximal
 import scipy.fft
-from cases import fixed_steps, photograph
-from harness import WORK, Array, cached, race, table, timed, verdict
 from numpy.typing import NDArray
-from peers import pylops_gradient
 from pyproximal.optimization.primaldual import PrimalDual
 from skimage.restoration import denoise_tv_chambolle
 from sklearn.linear_model import Lasso
+
+import command
+from cases import fixed_steps, photograph
+from harness import WORK, Array, cached, race, table, timed, verdict
+from peers import pylops_gradient
 
 Image = NDArray[Any]
 

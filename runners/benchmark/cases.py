@@ -5,11 +5,12 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
-import command
 import numpy as np
 import skimage
-from harness import WORK, Array
 from PIL import Image
+
+import command
+from harness import WORK, Array
 
 PAPER_SIGMA = 5.0
 SIPI_IMAGES = {256: "cameraman.tif", 512: "boat.512.tiff", 1024: "5.3.01.tiff"}

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+
 from harness import WORK, Array, Trial
 
 PROXKIT = os.environ["PROXKIT"]

@@ -33,7 +33,12 @@ def timed(action: Callable[[], object], repeats: int = 1, per: float = 1) -> Tri
 
 def race(trials: Mapping[str, Trial], rounds: int = ROUNDS) -> dict[str, float]:
     """Median times. The trials take turns, so that a machine's moods hit them alike."""
-    times = [{name: trial() for name, trial in trials.items()} for _ in range(rounds)]
+
+    def rested(trial: Trial) -> float:
+        time.sleep(0.05)  # The last trial's threads stop spinning.
+        return trial()
+
+    times = [{name: rested(trial) for name, trial in trials.items()} for _ in range(rounds)]
     return {name: statistics.median(turn[name] for turn in times) for name in trials}
 
 

@@ -3,8 +3,9 @@
 import math
 from functools import partial
 
-import command
 import numpy as np
+
+import command
 import peers
 from cases import PAPER_SIGMA, Case, measured
 from harness import Trial, aligned, race, table, timed, verdict

@@ -11,8 +11,9 @@ from typing import Any
 import ffht
 import fht_cpu
 import numpy as np
-from harness import WORK, aligned, race, table, timed, verdict
 from numpy.typing import NDArray
+
+from harness import WORK, aligned, race, table, timed, verdict
 
 Fwht = Callable[[NDArray[Any]], object]
 """In place, and not normalised."""

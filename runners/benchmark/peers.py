@@ -17,10 +17,11 @@ import scico.functional
 import scico.linop
 import scico.optimize
 import scipy.linalg
+from pyproximal.optimization.cls_primaldual import PrimalDual
+
 from cases import Case, fixed_steps
 from harness import Array, aligned
 from kernels import Fwht
-from pyproximal.optimization.cls_primaldual import PrimalDual
 
 jax.config.update("jax_enable_x64", True)
 

@@ -5,11 +5,13 @@
 set -euo pipefail
 
 here=$(cd "$(dirname "$0")" && pwd)
-root=$here/../..
+# shellcheck source=runners/setup.sh
+source "$here/../setup.sh"
 export BENCHMARK_DIR=${BENCHMARK_DIR:-$root/build-benchmark}
 venv=$BENCHMARK_DIR/venv
 
 if ! cmp -s "$here/requirements.txt" "$venv/requirements.txt"; then
+    install_packages python3-venv python3-dev bart >&2
     echo "Installing the peers in $venv" >&2
     python3 -m venv "$venv"
     "$venv/bin/pip" install --quiet -r "$here/requirements.txt"
@@ -18,8 +20,7 @@ if ! cmp -s "$here/requirements.txt" "$venv/requirements.txt"; then
 fi
 
 if [[ -z ${PROXKIT:-} ]]; then
-    cmake -S "$root" -B "$BENCHMARK_DIR/build" -DCMAKE_BUILD_TYPE=Release >&2
-    cmake --build "$BENCHMARK_DIR/build" --parallel "$(nproc)" >&2
+    build "$BENCHMARK_DIR/build" proxkit_cli >&2
     export PROXKIT=$BENCHMARK_DIR/build/bin/proxkit
 fi
 
