@@ -8,7 +8,7 @@ add_executable(proxkit_cli ${sources})
 add_executable(proxkit::cli ALIAS proxkit_cli)
 set_target_properties(proxkit_cli PROPERTIES OUTPUT_NAME proxkit EXPORT_NAME cli)
 target_include_directories(proxkit_cli PRIVATE .)
-target_link_libraries(proxkit_cli PRIVATE proxkit::io proxkit_imaging
+target_link_libraries(proxkit_cli PRIVATE proxkit::io proxkit_imaging proxkit_studies
     Boost::program_options fmt::fmt nlohmann_json::nlohmann_json)
 proxkit_optimise_lightly(proxkit_cli)
 add_dependencies(proxkit_cli proxkit_plugins)

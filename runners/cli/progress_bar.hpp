@@ -1,6 +1,7 @@
 #pragma once
 
 #include <chrono>
+#include <optional>
 #include <string>
 
 namespace proxkit::cli {
@@ -8,7 +9,8 @@ namespace proxkit::cli {
 /// One line on standard error, if that is a terminal. It is wiped at the end.
 class ProgressBar {
 public:
-    ProgressBar();
+    /// Where there is no terminal, the text is printed as a plain line this often, if at all.
+    explicit ProgressBar(std::optional<std::chrono::seconds> log_every = {});
     ProgressBar(const ProgressBar&) = delete;
     ProgressBar& operator=(const ProgressBar&) = delete;
     ~ProgressBar();
@@ -18,6 +20,7 @@ public:
 
 private:
     bool on_terminal_;
+    std::optional<std::chrono::seconds> log_every_;
     double done_ = 0;
     std::chrono::steady_clock::time_point drawn_ = std::chrono::steady_clock::now();
 };

@@ -1,0 +1,87 @@
+// The paper's figure of the iterations for several constant α.
+
+#include "stops.hpp"
+
+#include <fmt/format.h>
+
+#include <map>
+
+namespace proxkit::studies {
+namespace {
+
+/// The iterations of every image, by tolerance, ratio and α.
+using Counts = std::map<std::tuple<double, double, double>, std::vector<double>>;
+
+void report_inertia(const Session& session, const Counts& counts, Report& report) {
+    const Conditions& conditions = session.conditions;
+    std::vector<std::string> names;
+    for (const Image& image : session.images)
+        names.push_back(image.name);
+    report.add_paragraph("The paper: a larger α generally takes fewer iterations, but above 0.3 "
+                         "the scheme may slow down or be unstable, most of all with few "
+                         "measurements. Convergence is proved for α < 1/3.");
+
+    Table table{.caption = fmt::format("Mean iterations of icp-yyx ({}) on {}.",
+                                       conditions.steps_text(), fmt::join(names, ", ")),
+                .columns = {"ε", "level"},
+                .text_columns = 2,
+                .block = conditions.ratios.size()};
+    for (const double alpha : conditions.alphas)
+        table.columns.push_back(fmt::format("α = {:g}", alpha));
+    for (const double tol : conditions.tols) {
+        Plot plot{fmt::format("Mean iterations of icp-yyx to ε = {:g}", tol),
+                  level_axis(conditions.ratios),
+                  {"iterations"}};
+        for (const double alpha : conditions.alphas)
+            plot.series.push_back({fmt::format("α = {:g}", alpha), plot.series.size()});
+        for (const double ratio : conditions.ratios) {
+            table.rows.push_back({fmt::format("{:g}", tol), percent(ratio)});
+            for (std::size_t i = 0; i < conditions.alphas.size(); ++i) {
+                const double mean = mean_of(counts.at({tol, ratio, conditions.alphas[i]}));
+                plot.series[i].add(100 * ratio, mean);
+                table.rows.back().push_back(fixed(mean, 1));
+            }
+        }
+        report.add_plot(fmt::format("tol-{}", tol), plot);
+    }
+    report.add_table(std::move(table));
+}
+
+void run_inertia(const Session& session, Report& report, Progress& progress) {
+    const Conditions& conditions = session.conditions;
+    Csv csv = report.csv({"image", "ratio", "alpha", "tol", "iterations"});
+    Counts counts;
+    session.for_each_image(progress, [&](const Image& image, std::size_t, Progress& part) {
+        for (const double ratio : conditions.ratios) {
+            Progress level = part.next_of(conditions.ratios.size(), percent(ratio));
+            const Problem problem = conditions.measured(image, ratio);
+            for (const double alpha : conditions.alphas) {
+                Options options = conditions.options("icp-yyx");
+                options.scheme.arguments.insert_or_assign("alpha", alpha);
+                const std::vector<double> iterations = iterations_to_stop(
+                    conditions, problem, options, level.next_of(conditions.alphas.size()));
+                for (std::size_t i = 0; i < iterations.size(); ++i) {
+                    csv.add({image.name, ratio, alpha, conditions.tols[i], iterations[i]});
+                    counts[{conditions.tols[i], ratio, alpha}].push_back(iterations[i]);
+                }
+            }
+        }
+    });
+    report_inertia(session, counts, report);
+}
+
+} // namespace
+
+Study inertia_study() {
+    return {{"inertia",
+             "The iterations of icp-yyx for several α",
+             {"ratio", "tol", "alphas", "max-iter", "seed"}},
+            Study::Sample::largest,
+            paper_ratios(),
+            [](const Settings& settings) {
+                return static_cast<double>(settings.alphas.size()) * usual_iterations(settings);
+            },
+            run_inertia};
+}
+
+} // namespace proxkit::studies

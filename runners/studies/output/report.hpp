@@ -1,0 +1,58 @@
+#pragma once
+
+#include "csv.hpp"
+#include "plot.hpp"
+#include "table.hpp"
+
+#include <proxkit/array.hpp>
+
+#include <filesystem>
+
+namespace proxkit::studies {
+
+struct Picture {
+    std::string name; ///< Ends its file's name.
+    std::string caption;
+    Array pixels;
+};
+
+/// The output folder. What is added goes to a file of its own, named after the study, and into
+/// report.html, which needs no other file. All strings are plain text.
+class Report {
+public:
+    /// Makes the folder. No file in it will replace one of the `inputs`.
+    Report(std::filesystem::path folder, std::vector<std::string> inputs);
+
+    void begin_study(const std::string& name, const std::string& title);
+    /// Writes STUDY.tex, and report.html as far as it has come.
+    void end_study();
+
+    /// STUDY.csv, or with a suffix STUDY-SUFFIX.csv.
+    [[nodiscard]] Csv csv(const std::vector<Csv::Cell>& columns,
+                          const std::string& suffix = "") const;
+
+    void add_heading(const std::string& text);
+    void add_paragraph(const std::string& text);
+    void add_table(Table table);
+    /// STUDY-NAME.svg
+    void add_plot(const std::string& name, const Plot& plot);
+
+    /// Writes gray images of one shape as images/STEM-NAME.png, and returns a small copy of them in
+    /// a row, for add_gallery().
+    struct Gallery {
+        std::string html;
+    };
+    [[nodiscard]] Gallery gallery(const std::string& stem,
+                                  const std::vector<Picture>& pictures) const;
+    void add_gallery(const Gallery& gallery);
+
+private:
+    [[nodiscard]] std::string writable(const std::string& name) const;
+
+    std::filesystem::path folder_;
+    std::vector<std::string> inputs_;
+    std::string study_, contents_, body_;
+    std::vector<Table> tables_; ///< Of this study.
+};
+
+} // namespace proxkit::studies
