@@ -64,7 +64,7 @@ std::vector<Image> read_images(const std::vector<std::string>& files, const Noti
 
 std::vector<Image> generated_images() {
     std::vector<Image> images;
-    for (const std::size_t size : {64, 128, 256}) {
+    for (const std::size_t size : {64, 128}) {
         images.push_back({fmt::format("leaves-{}", size), experiments::dead_leaves(size)});
         images.push_back({fmt::format("phantom-{}", size), imaging::phantom(size)});
     }

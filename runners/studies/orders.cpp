@@ -113,9 +113,9 @@ void run_orders(const Session& session, Report& report, Progress& progress) {
                     "snr2", "res_difference", "tv_difference", "snr_difference", "y_difference"});
     report.add_paragraph(
         "The paper: after very few iterations the two orders differ little in res = ‖G(wᵏ⁺¹ − "
-        "ŵᵏ)‖, in TV and in SNR, with or without inertia. On this problem that is no accident: f "
-        "is affine and the start is feasible, so both orders make the same y. The last column is "
-        "the largest difference in any entry of y.");
+        "ŵᵏ)‖, in TV and in SNR, with or without inertia. On this problem that is no accident: "
+        "the prox of f is affine and the start is feasible, so both orders make the same y. The "
+        "last column is the largest difference in any entry of y.");
     session.for_each_image(progress, [&](const Image& image, std::size_t number, Progress& part) {
         study_orders_on(session.conditions, image, number, csv, report, part);
     });

@@ -148,15 +148,17 @@ void run(const Registry& registry, const Request& request) {
         throw Error("--output is empty, and must name a folder");
     const std::vector<Task> tasks = plan(warning_once(registry), request);
     double cost = 0;
+    std::vector<std::string> names;
     for (const Task& task : tasks) {
         if (task.study.check != nullptr)
             task.study.check(task.session);
         else
             check_paper_steps(task.session.conditions);
         cost += task.cost();
+        names.push_back(task.study.description.name);
     }
 
-    Report report(request.folder, request.inputs);
+    Report report(request.folder, names, request.inputs);
     report.add_paragraph(
         fmt::format("Made by proxkit {}, in {} at CPU level {}{}{}", config::version,
                     request.settings.precision == Precision::f64 ? "f64" : "f32", registry.isa(),

@@ -14,7 +14,7 @@ struct Image {
 
 /// Throws for the first file that cannot serve. Colour becomes gray, with a notice.
 std::vector<Image> read_images(const std::vector<std::string>& files, const Notify& notify);
-/// Two kinds, in three sizes.
+/// Two kinds, in two sizes.
 std::vector<Image> generated_images();
 
 template <class Thing>

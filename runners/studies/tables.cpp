@@ -157,10 +157,11 @@ void run_tables(const Session& session, Report& report, Progress& progress) {
         for (const double ratio : conditions.ratios) {
             Progress level = part.next_of(conditions.ratios.size(), percent(ratio));
             const Problem problem = conditions.measured(image, ratio);
-            const TableRun plain =
-                run_for_tables(conditions, image, ratio, problem, "cp-yyx", level.next(0.57));
-            const TableRun inertial =
-                run_for_tables(conditions, image, ratio, problem, "icp-yyx", level.next(0.43));
+            constexpr double plain_share = 0.58; // Of the iterations, as a rule.
+            const TableRun plain = run_for_tables(conditions, image, ratio, problem, "cp-yyx",
+                                                  level.next(plain_share));
+            const TableRun inertial = run_for_tables(conditions, image, ratio, problem, "icp-yyx",
+                                                     level.next(1 - plain_share));
             for (std::size_t i = 0; i < conditions.tols.size(); ++i) {
                 rows.push_back(
                     {&image, ratio, conditions.tols[i], plain.outcomes[i], inertial.outcomes[i]});

@@ -1,4 +1,5 @@
 #include "command.hpp"
+#include "custom.hpp"
 #include "problem_options.hpp"
 #include "progress_bar.hpp"
 #include "study_options.hpp"
@@ -59,8 +60,9 @@ studies::Request request_on_images(const studies::Description& study,
 
 studies::Request request_on_problem(const Registry& registry, const std::string& name,
                                     const std::vector<std::string>& words, ValueReader& reader) {
-    const Declaration& declaration = registry.find(Kind::problem, name).declaration;
-    Usage usage = problem_usage(declaration);
+    const Declaration* named =
+        name == "custom" ? nullptr : &registry.find(Kind::problem, name).declaration;
+    Usage usage = named != nullptr ? problem_usage(*named) : custom_usage();
     usage.synopsis.replace(0, usage.synopsis.find(' '), "study schemes --problem");
     usage.synopsis.replace(usage.synopsis.rfind("OUT"), 3, "DIR");
     usage.examples.clear();
@@ -73,7 +75,9 @@ studies::Request request_on_problem(const Registry& registry, const std::string&
     std::string label = name;
     for (const std::string& operand : given.operands)
         label += ", " + std::filesystem::path(operand).filename().string();
-    request.settings.problem = {label, registry.problem(read_problem(declaration, given, reader))};
+    request.settings.problem = {label, named != nullptr
+                                           ? registry.problem(read_problem(*named, given, reader))
+                                           : read_custom(given, reader)};
     return request;
 }
 

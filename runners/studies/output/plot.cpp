@@ -127,11 +127,14 @@ Legend legend_of(const Plot& plot) {
     const double column = std::min(widest * letter_width + legend_key + 12, room);
     const std::size_t columns =
         std::clamp<std::size_t>(plot.series.size(), 1, static_cast<std::size_t>(room / column));
-    const std::size_t rows = (plot.series.size() + columns - 1) / columns;
+    std::size_t rows = (plot.series.size() + columns - 1) / columns;
+    if (std::ranges::any_of(plot.series, &Series::dashed))
+        rows += rows % 2; // A dashed curve stays with its solid partner.
     const std::size_t used = rows == 0 ? 0 : (plot.series.size() + rows - 1) / rows;
     const double left = (plot_width - static_cast<double>(used) * column) / 2;
 
-    Legend legend{"", legend_top + static_cast<double>(rows) * legend_line};
+    Legend legend{"", legend_top +
+                          static_cast<double>(std::min(rows, plot.series.size())) * legend_line};
     for (std::size_t i = 0; i < plot.series.size(); ++i) {
         const Series& series = plot.series[i];
         const std::size_t in_column = i / rows, in_row = i % rows;

@@ -70,10 +70,14 @@ std::string base64_of_file(const std::string& path) {
 
 } // namespace
 
-Report::Report(std::filesystem::path folder, std::vector<std::string> inputs)
+Report::Report(std::filesystem::path folder, const std::vector<std::string>& studies,
+               std::vector<std::string> inputs)
     : folder_(std::move(folder)), inputs_(std::move(inputs)) {
     make_folder(folder_);
     io::check_writable(folder_ / "report.html", inputs_);
+    for (const std::string& study : studies)
+        for (const char* extension : {".csv", ".tex"})
+            io::check_writable(folder_ / (study + extension), inputs_);
 }
 
 std::string Report::writable(const std::string& name) const {
@@ -120,9 +124,9 @@ void Report::add_plot(const std::string& name, const Plot& plot) {
 
 Report::Gallery Report::gallery(const std::string& stem,
                                 const std::vector<Picture>& pictures) const {
-    make_folder(folder_ / "images");
+    make_folder(folder_ / (study_ + "-images"));
     const auto write = [&](const std::string& name, const std::vector<Array>& row) {
-        std::string path = writable(fmt::format("images/{}-{}.png", stem, name));
+        std::string path = writable(fmt::format("{}-images/{}-{}.png", study_, stem, name));
         io::write_array(path, imaging::side_by_side(row), {8, {}});
         return path;
     };

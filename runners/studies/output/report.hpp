@@ -20,8 +20,9 @@ struct Picture {
 /// report.html, which needs no other file. All strings are plain text.
 class Report {
 public:
-    /// Makes the folder. No file in it will replace one of the `inputs`.
-    Report(std::filesystem::path folder, std::vector<std::string> inputs);
+    /// Makes the folder for these studies. No file in it will replace one of the `inputs`.
+    Report(std::filesystem::path folder, const std::vector<std::string>& studies,
+           std::vector<std::string> inputs);
 
     void begin_study(const std::string& name, const std::string& title);
     /// Writes STUDY.tex, and report.html as far as it has come.
@@ -37,11 +38,12 @@ public:
     /// STUDY-NAME.svg
     void add_plot(const std::string& name, const Plot& plot);
 
-    /// Writes gray images of one shape as images/STEM-NAME.png, and returns a small copy of them in
-    /// a row, for add_gallery().
+    /// Small copies of some images, in a row.
     struct Gallery {
         std::string html;
     };
+    /// Writes gray images of one shape as STUDY-images/STEM-NAME.png, so that they need not be
+    /// kept.
     [[nodiscard]] Gallery gallery(const std::string& stem,
                                   const std::vector<Picture>& pictures) const;
     void add_gallery(const Gallery& gallery);
