@@ -53,6 +53,18 @@ def test_complex_entries_shrink_by_their_modulus(dtype: type, rng: np.random.Gen
     np.testing.assert_allclose(proxkit.solve(denoising(b), tol=1e-12).x, soft(b, 0.5), atol=1e-5)
 
 
+@pytest.mark.parametrize("form", [np.asfortranarray, scipy.sparse.csc_array])
+def test_a_complex_matrix_makes_x_complex(form: Any, rng: np.random.Generator) -> None:
+    lasso = Lasso.of(rng.normal(size=(30, 12)) + 1j * rng.normal(size=(30, 12)))
+    lasso.assert_solved_by(lasso.problem(A=form(lasso.matrix)))
+    lasso.assert_solved_by(lasso.problem(A=form(lasso.matrix), shape=12))
+
+
+def test_complex_data_under_a_real_matrix_makes_x_complex(lasso: Lasso) -> None:
+    turned = Lasso(lasso.matrix, lasso.b * np.exp(1j), lasso.x * np.exp(1j))
+    turned.assert_solved_by(turned.problem())
+
+
 def test_a_start_is_not_changed_and_a_result_is_the_callers_own(lasso: Lasso) -> None:
     x0, y0 = np.ones(12), np.ones(30)
     result = proxkit.solve(lasso.problem(), x0=x0, y0=y0, tol=0, max_iter=1)

@@ -3,12 +3,15 @@
 import inspect
 import pickle
 from concurrent.futures import ThreadPoolExecutor
+from typing import Any
 
 import numpy as np
 import proxkit
 import pytest
 import scipy.linalg
 from cases import command, soft
+from proxkit._registry import plugin_folders
+from scipy.sparse.linalg import aslinearoperator
 
 
 def test_a_function_can_be_called_directly(rng: np.random.Generator) -> None:
@@ -39,6 +42,15 @@ def test_an_operator_can_be_called_directly(rng: np.random.Generator) -> None:
         gradient.adjoint(y.reshape(2, 7, 5), x.shape)
 
 
+def test_operators_of_every_origin_compose(rng: np.random.Generator) -> None:
+    outer, inner, x = rng.normal(size=(3, 4)), rng.normal(size=(4, 5)), rng.normal(size=5)
+    diagonal = proxkit.operator("diagonal", data=[1, 2, 3, 4])
+    composed: Any = outer @ diagonal @ aslinearoperator(inner)
+    expected = outer @ np.diag([1, 2, 3, 4]) @ inner
+    np.testing.assert_allclose(composed(x), expected @ x)
+    np.testing.assert_allclose(composed.adjoint(x[:3]), x[:3] @ expected)
+
+
 def test_hadamard_is_scipys(rng: np.random.Generator) -> None:
     x, rows = rng.normal(size=16), [0, 3, 9]
     expected = (scipy.linalg.hadamard(16) @ x / 4)[rows]
@@ -61,7 +73,8 @@ def test_a_function_pickles_after_a_call() -> None:
 @pytest.mark.parametrize("kind", ["functions", "operators", "schemes", "problems"])
 def test_every_plugin_has_the_commands_name_and_summary(kind: str) -> None:
     catalogue = getattr(proxkit, kind)
-    listed = " ".join(command("list", kind).split())
+    folders = [word for folder in plugin_folders() for word in ("--plugin-dir", folder)]
+    listed = " ".join(command("list", kind, *folders).split())
     assert dir(catalogue)
     for name, attribute in zip(catalogue, catalogue.__dir__(), strict=True):
         assert f"{name} {getattr(catalogue, attribute).__doc__.splitlines()[0]}" in listed

@@ -17,7 +17,7 @@ class Problem:
 
     f and g are anything that proxkit.function takes, and A anything that proxkit.operator does.
     By default f is 0 and A the identity. `shape` is that of x, and is needed unless an operator or
-    an array tells it. `dtype` is float or complex; by default x is complex if A is.
+    an array tells it. `dtype` is float or complex; by default x is complex if the data needs it.
 
     A problem holds its arrays without copying them, and pickles.
     """
@@ -61,24 +61,46 @@ class Problem:
         """Of x, or None to leave it to the framework."""
         if self._shape is not None and self._complex is not None:
             return self._shape, self._complex
-        if self._shape is None and self._complex is None and x0 is None:
+        has_complex_data = any(map(_holds_complex, self._parts()))
+        if self._shape is None and self._complex is None and x0 is None and not has_complex_data:
             return None
-        told = self._domain(registry) or (space_of(x0) if x0 is not None and x0.ndim else None)
-        extents = told[0] if self._shape is None and told else self._shape
-        if extents is None and self._complex is not None:
-            raise Error("dtype needs shape too, as no operator in this problem tells it")
-        is_complex = bool(told and told[1]) or (x0 is not None and np.iscomplexobj(x0))
-        if extents is None:
-            return None
-        return extents, is_complex if self._complex is None else self._complex
 
-    def _domain(self, registry: _core.Registry) -> Space | None:
-        make = _core.Operator64 if _core.has_f64 else _core.Operator32
-        for _, map_ in self._terms:
-            try:
-                return make(registry.notifying(lambda _: None), map_._lower(), None).domain()
-            except Error:  # It needs a shape. Any other fault comes out again in the solve.
-                continue
+        tried = (_tried(registry, map_, None) for _, map_ in self._terms)
+        told: Space | None = next((made.domain() for made in tried if made), None)
+        if told is None and x0 is not None and x0.ndim > 0:
+            told = space_of(x0)
+        extents = told[0] if self._shape is None and told else self._shape
+        if extents is None:
+            if self._complex is not None:
+                raise Error("dtype needs shape too, as no operator in this problem tells it")
+            return None
+        if self._complex is not None:
+            return extents, self._complex
+        if (told and told[1]) or (x0 is not None and np.iscomplexobj(x0)):
+            return extents, True
+        return extents, has_complex_data and not self._takes_real(registry, (extents, False))
+
+    def _takes_real(self, registry: _core.Registry, space: Space) -> bool:
+        """Whether a real x suits the complex data, as it does under an FFT of real numbers."""
+        for cost, map_ in self._terms:
+            made = _tried(registry, map_, space)
+            if made is None or (_holds_complex(cost) and not made.range()[1]):
+                return False
+        return not _holds_complex(self._f)
+
+
+def _holds_complex(spec: Spec[Any]) -> bool:
+    return any(np.iscomplexobj(value) for value in spec.arguments.values())
+
+
+def _tried(
+    registry: _core.Registry, map_: Operator, domain: Space | None
+) -> _core.Operator64 | None:
+    """The operator, unless it refuses. A fault of its own comes out again in the solve."""
+    make = _core.Operator64 if _core.has_f64 else _core.Operator32
+    try:
+        return make(registry.notifying(lambda _: None), map_._lower(), domain)
+    except Error:
         return None
 
 
