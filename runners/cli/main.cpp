@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <csignal>
 
 // NOLINTBEGIN(bugprone-reserved-identifier,*-c-arrays,readability-identifier-naming)
 extern "C" const proxkit::cli::Command __start_proxkit_commands[], __stop_proxkit_commands[];
@@ -98,6 +99,8 @@ void warn(const std::string& message) {
 
 int main(int argc, char** argv) { // NOLINT(bugprone-exception-escape): only if stderr is closed.
     using namespace proxkit::cli;
+    // A file that outgrows `ulimit -f` is then a failed write like any other.
+    static_cast<void>(std::signal(SIGXFSZ, SIG_IGN));
     try {
         Invocation invocation({argv + 1, argv + argc});
         return dispatch(invocation);

@@ -48,15 +48,15 @@ std::string prefix_of(std::size_t part, std::size_t parts) {
 void store_part(const Part& part, const std::string& prefix, Checkpoint& checkpoint) {
     const Result& result = part.result;
     const auto put = [&](const std::string& name, const Array& array) {
-        if (!array.empty())
-            checkpoint[prefix + name] = array;
+        checkpoint[prefix + name] = array;
     };
     put("result.status", stored(to_string(result.status)));
     put("result.message", stored(result.message));
     put("result.x", result.x);
     put("result.y", result.y);
     put("result.last", stored({&result.last, 1}));
-    put("result.history", stored(result.history));
+    if (!result.history.empty())
+        put("result.history", stored(result.history));
     if (const auto& certificate = result.certificate) {
         put("result.certificate", stored(certificate->message));
         put("result.bound", Array(std::vector{certificate->lower_bound.value_or(std::nan("")),
@@ -173,6 +173,8 @@ Checkpoint to_checkpoint(const SavedRun& run) {
     for (std::size_t k = 0; k < run.parts.size(); ++k)
         if (run.parts[k].result.iterations > 0)
             store_part(run.parts[k], prefix_of(k, run.parts.size()), checkpoint);
+    const Array entries = stored(static_cast<double>(checkpoint.size() + 1));
+    checkpoint["entries"] = entries;
     return checkpoint;
 }
 
@@ -187,6 +189,10 @@ SavedRun from_checkpoint(const Checkpoint& checkpoint, const std::string& finger
     if (!entries.has("fingerprint"))
         throw Error("what is given to resume from is no checkpoint; --checkpoint FILE saves one");
     entries.require(entries.array("version")[0] == checkpoint_version, "version");
+    if (const double count = entries.array("entries")[0];
+        count != static_cast<double>(checkpoint.size()))
+        throw Error(fmt::format("the checkpoint is damaged: it has {} of its {} arrays",
+                                checkpoint.size(), count));
     require_same_run(entries.text("fingerprint"), fingerprint);
 
     SavedRun run{fingerprint, entries.text("goal"), entries.array("seconds")[0],

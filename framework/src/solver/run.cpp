@@ -65,6 +65,7 @@ void Solver::Run::take_step(Attention attention) {
 }
 
 std::optional<detail::Verdict> Solver::Run::limit_on_next_step() const {
+    const bool interrupted = options_.interrupted && options_.interrupted();
     if (record_.iteration + 1 >= options_.max_iter)
         return detail::Verdict{
             Status::iteration_limit,
@@ -77,7 +78,7 @@ std::optional<detail::Verdict> Solver::Run::limit_on_next_step() const {
             Status::time_limit,
             fmt::format("not converged at the limit of {:g} s; raise --time-limit",
                         options_.time_limit)};
-    if (options_.interrupted && options_.interrupted())
+    if (interrupted) // Last, since a run may go on after it, and must not pass a limit then.
         return detail::Verdict{Status::interrupted, "the run was interrupted"};
     return {};
 }
@@ -95,13 +96,14 @@ detail::Verdict Solver::Run::iterate(std::vector<Record>& history) {
         }
         take_step(in_full ? Attention::residuals : Attention::change);
         const auto verdict = rule_->judge(record_);
-        if (verdict && !in_full) {
+        if (verdict && rule_->needs_change()) { // The same bits, whether or not it was measured.
             const Splitting splitting(*engine_);
             const Vector& x = last_step_.to.x;
             const Sum f = splitting.f_value(x), g = splitting.g_value(splitting.A(x));
             record_.objective = f.value() + g.value();
-            record_.primal_residual = record_.dual_residual = std::nan("");
         }
+        if (verdict && !in_full)
+            record_.primal_residual = record_.dual_residual = std::nan("");
         if (in_full)
             reported = record_.seconds;
         if (options_.history)

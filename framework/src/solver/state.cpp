@@ -8,6 +8,33 @@ std::string vector_key(const std::string& key, Side side) {
     return key + (side == Side::primal ? ".primal" : ".dual");
 }
 
+/// Says that two members are one vector. That is part of the state: a·v + b·v is computed as
+/// (a + b)·v, which rounds otherwise than a·v + b·w with an equal w.
+std::string alias_key(const std::string& key, const Remembered& other) {
+    return key + ".is." + other.name;
+}
+
+/// The first member for which `holds(member, its vector)`, among those that are vectors.
+template <class Condition>
+const Remembered* first_vector(const std::vector<Remembered>& members, const Condition& holds) {
+    for (const Remembered& other : members)
+        if (auto* const* vector = std::get_if<Vector*>(&other.member);
+            vector != nullptr && holds(other, **vector))
+            return &other;
+    return nullptr;
+}
+
+void save_vector(Engine& engine, const std::string& key, const Vector& vector,
+                 const std::vector<Remembered>& members, Solver::State& state) {
+    const Remembered* first = first_vector(members, [&](const auto& /*other*/, const Vector& v) {
+        return v.handle() && v.handle().id() == vector.handle().id();
+    });
+    if (std::get<Vector*>(first->member) == &vector)
+        state[vector_key(key, engine.side_of(vector.handle()))] = engine.read(vector);
+    else
+        state[alias_key(key, *first)] = Array(std::vector{1.0});
+}
+
 Vector restored_vector(Engine& engine, const std::string& key, const Solver::State& state) {
     for (const Side side : {Side::primal, Side::dual}) {
         const auto found = state.find(vector_key(key, side));
@@ -32,7 +59,7 @@ void save_members(Engine& engine, const std::vector<Remembered>& members, const 
         else if (const auto* numbers = std::get_if<std::vector<double>*>(&member))
             state[key] = Array(**numbers);
         else if (const Vector& vector = *std::get<Vector*>(member); vector.handle())
-            state[vector_key(key, engine.side_of(vector.handle()))] = engine.read(vector);
+            save_vector(engine, key, vector, members, state);
     }
 }
 
@@ -41,7 +68,11 @@ void restore_members(Engine& engine, const std::vector<Remembered>& members,
     for (const auto& [name, member] : members) {
         const std::string key = prefix + name;
         if (auto* const* vector = std::get_if<Vector*>(&member)) {
-            **vector = restored_vector(engine, key, state);
+            const Remembered* same = first_vector(members, [&](const auto& other, auto& /*v*/) {
+                return state.contains(alias_key(key, other));
+            });
+            **vector = same != nullptr ? *std::get<Vector*>(same->member)
+                                       : restored_vector(engine, key, state);
             continue;
         }
         const auto found = state.find(key);
