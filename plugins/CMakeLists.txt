@@ -25,7 +25,7 @@ proxkit_add_built_in(lapack SOURCES ${lapack} support/lapack.cpp PORTABLE LINK $
     OPTIONS $<$<CONFIG:Release>:-O2>)
 
 # FFTW is under the GPL, and no other library links it.
-if(fftw IN_LIST PROXKIT_PLUGINS)
+if("fftw" IN_LIST PROXKIT_PLUGINS)
     find_path(FFTW_INCLUDE_DIR fftw3.h)
     find_library(FFTW_LIBRARY fftw3)
     find_library(FFTWF_LIBRARY fftw3f)
