@@ -1,0 +1,96 @@
+#include "support/scan.hpp"
+
+#include <proxkit/plugin.hpp>
+
+namespace proxkit::modelling {
+namespace {
+
+struct Mri {
+    static Declaration declaration() {
+        return {
+            .name = "mri",
+            .summary = "An image from undersampled k-space: min ½‖MFSx − k‖² + λ·R(x)",
+            .parameters =
+                {Parameter::array("kspace", "Centred Cartesian k-space, such as coils x height x "
+                                            "width, or a BART file."),
+                 Parameter::array("mask", "Nonzero where k-space was sampled. By default, wherever "
+                                          "it is not 0.")
+                     .optional(),
+                 Parameter::array("maps", "The coils' sensitivities, laid out as k-space is. By "
+                                          "default they are estimated from its centre.")
+                     .optional(),
+                 Parameter::integer("calibration", "The width of that centre. By default, as much "
+                                                   "as is fully sampled, up to 25.")
+                     .at_least(2)
+                     .optional(),
+                 Parameter::choice("coils", {"auto", "first", "last", "none"},
+                                   "Their axis. With auto, it is BART's, or the shorter of the "
+                                   "first and the last."),
+                 Parameter::choice("regularizer", {"tv", "wavelet"},
+                                   "R: total variation, or the l1 norm of wavelet coefficients."),
+                 Parameter::number("lambda", "More is smoother. By default 0.002 times the peak "
+                                             "of the zero-filled image.")
+                     .above(0)
+                     .optional(),
+                 Parameter::choice("wavelet", {"db4", "haar", "db2", "db3", "db6", "db8"},
+                                   "The family."),
+                 Parameter::integer("levels", "Of the wavelet transform.").at_least(1).optional()},
+            .details = "S multiplies by each coil's map, F is the unitary centred Fourier "
+                       "transform, and M keeps the samples. x is complex; a picture shows |x|.",
+            .example = "proxkit solve mri kspace.npy -o brain.png"};
+    }
+
+    static Problem compose(const Setup& setup) {
+        const Scan scan(setup);
+        const Array maps = scan.maps(setup);
+        const Spec sample{"select", {{"data", scan.sampled()}}};
+        const Spec encode{
+            "compose",
+            {{"of", std::vector{sample, scan.fourier(), Spec{"broadcast", {{"data", maps}}}}}}};
+        const Array samples = apply(setup.registry(), sample, scan.kspace());
+        const Array zero_filled = apply_adjoint(setup.registry(), encode, scan.image(), samples);
+        const double lambda =
+            lambda_or(setup, [&] { return 0.002 * largest_magnitude(zero_filled); });
+
+        const double gain = energy_gain(maps, scan.image().elements());
+        Problem problem{
+            .terms = {{{"squared-l2", {{"center", samples}}}, encode}},
+            .shape = scan.image(),
+            .x0 = tabulate(scan.image(), [&](std::size_t i) { return zero_filled[i] / gain; }),
+            .sigma = 0.05,
+            .substitution = reshaping(scan.image(), scan.users_image())};
+        if (setup.choice("regularizer") == "tv")
+            problem.terms.push_back({{"group-norm", {{"weight", lambda}}}, "gradient"});
+        else
+            problem.f = {"precomposed",
+                         {{"of", Spec{"l1", {{"weight", lambda}}}}, {"A", wavelet(setup)}}};
+        return problem;
+    }
+
+private:
+    /// ‖S‖²
+    static double energy_gain(const Array& maps, std::size_t sites) {
+        std::vector<double> squares(sites);
+        for (std::size_t i = 0; i < maps.size(); ++i)
+            squares[i / 2 % sites] += maps[i] * maps[i];
+        return std::ranges::max(squares);
+    }
+
+    static Spec wavelet(const Setup& setup) {
+        Spec transform{"wavelet", {{"family", setup.choice("wavelet")}}};
+        if (setup.has("levels"))
+            transform.arguments.emplace("levels", setup.value("levels"));
+        return transform;
+    }
+
+    static std::optional<Substitution> reshaping(const Shape& from, const Shape& to) {
+        if (from == to)
+            return {};
+        return Substitution{{"reshape", {{"shape", to}}}, {"reshape", {{"shape", from}}}};
+    }
+};
+
+PROXKIT_PLUGIN(Mri);
+
+} // namespace
+} // namespace proxkit::modelling

@@ -1,0 +1,100 @@
+#include "arrays.hpp"
+
+#include <proxkit/config.hpp>
+#include <proxkit/detail/text.hpp>
+
+#include <algorithm>
+#include <cmath>
+
+namespace proxkit::modelling {
+namespace {
+
+using Widest = std::conditional_t<config::has_f64, double, float>;
+
+} // namespace
+
+Array apply(const Registry& registry, const Spec& map, const Array& x) {
+    const auto made = registry.linear_operator<Widest>(map, x.shape());
+    const Array in = x.as<Widest>();
+    std::vector<Widest> out(made->range().size());
+    made->apply(in.values<Widest>(), out);
+    return {made->range(), std::move(out)};
+}
+
+Array apply_adjoint(const Registry& registry, const Spec& map, const Shape& domain,
+                    const Array& y) {
+    const Array in = y.as<Widest>();
+    std::vector<Widest> out(domain.size());
+    registry.linear_operator<Widest>(map, domain)->adjoint(in.values<Widest>(), out);
+    return {domain, std::move(out)};
+}
+
+Array as_complex(const Array& array) {
+    if (array.shape().is_complex())
+        return array;
+    return tabulate(Shape(array.shape().extents(), true),
+                    [&](std::size_t i) { return i % 2 == 0 ? array[i / 2] : 0; });
+}
+
+double magnitude(const Array& array, std::size_t i) {
+    return array.shape().is_complex() ? std::hypot(array[2 * i], array[2 * i + 1])
+                                      : std::abs(array[i]);
+}
+
+double largest_magnitude(const Array& array) {
+    double largest = 0;
+    for (std::size_t i = 0; i < array.shape().elements(); ++i)
+        largest = std::max(largest, magnitude(array, i));
+    return largest;
+}
+
+double norm(const Array& array) {
+    double squares = 0;
+    for (std::size_t i = 0; i < array.size(); ++i)
+        squares += array[i] * array[i];
+    return std::sqrt(squares);
+}
+
+bool alike(const Shape& a, const Shape& b) {
+    std::vector<std::size_t> first = a.extents(), second = b.extents();
+    std::erase(first, 1);
+    std::erase(second, 1);
+    return first == second;
+}
+
+double lambda_or(const Setup& setup, const std::function<double()>& suggested) {
+    if (setup.has("lambda"))
+        return setup.number("lambda");
+    const double exact = or_one(suggested());
+    const double unit = std::pow(10, std::floor(std::log10(exact)) - 1);
+    const double lambda = std::round(exact / unit) * unit;
+    setup.warn("lambda is " + detail::text(lambda) +
+               ", a guess from the data; give --lambda to choose it");
+    return lambda;
+}
+
+Array known_entries(const Setup& setup, const Array& data, const Shape& sites) {
+    Array known = tabulate(data.shape(), [&](std::size_t i) { return !std::isnan(data[i]); });
+    for (const std::string name : {"mask", "missing"}) {
+        if (!setup.has(name))
+            continue;
+        const Array marks = setup.array(name);
+        const Shape& shape = marks.shape();
+        if (shape.is_complex() || !(alike(shape, data.shape()) || alike(shape, sites)))
+            throw Error(name + " has shape " + shape.text() + ", and must be real, of shape " +
+                        sites.text() + (sites == data.shape() ? "" : " or " + data.shape().text()));
+        const std::size_t run = data.size() / marks.size();
+        const bool marks_known = name == "mask";
+        known = tabulate(data.shape(), [&](std::size_t i) {
+            return known[i] != 0 && (marks[i / run] != 0) == marks_known;
+        });
+    }
+    if (norm(known) == 0)
+        throw Error("no entry is known: --mask is nonzero at the known ones, and --missing at the "
+                    "others");
+    if (!setup.has("lambda") && std::ranges::count(known.values<double>(), 0) == 0)
+        setup.warn("no entry is missing; mark the gaps with NaN, --mask or --missing");
+    return known;
+}
+
+} // namespace proxkit::modelling

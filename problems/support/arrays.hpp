@@ -1,0 +1,45 @@
+#pragma once
+
+#include <proxkit/registry.hpp>
+
+/// The little arithmetic that a problem does on its data before the solver starts.
+namespace proxkit::modelling {
+
+/// The array whose stored real i is rule(i).
+template <class Rule>
+Array tabulate(const Shape& shape, const Rule& rule) {
+    std::vector<double> values(shape.size());
+    for (std::size_t i = 0; i < values.size(); ++i)
+        values[i] = rule(i);
+    return {shape, std::move(values)};
+}
+
+/// Ax, and Aᵀy for an A on `domain`.
+Array apply(const Registry& registry, const Spec& map, const Array& x);
+Array apply_adjoint(const Registry& registry, const Spec& map, const Shape& domain, const Array& y);
+
+/// The same numbers with imaginary parts, which are 0 if they had none.
+Array as_complex(const Array& array);
+
+/// |entry i|, of a real or a complex array.
+double magnitude(const Array& array, std::size_t i);
+double largest_magnitude(const Array& array);
+double norm(const Array& array);
+
+/// `size` if it is positive, and else 1: a scale that can be divided by.
+inline double or_one(double size) {
+    return size > 0 ? size : 1;
+}
+
+/// Whether two shapes differ at most in their axes of length 1 and in being complex.
+bool alike(const Shape& a, const Shape& b);
+
+/// The option `lambda` or, if it was left out, `suggested` to two digits, which the user is told.
+double lambda_or(const Setup& setup, const std::function<double()>& suggested);
+
+/// 1 where an entry of the real array `data` is known, else 0. A known entry is not NaN, and the
+/// options `mask` and `missing` do not rule it out. Each of those has the shape of `data`, or
+/// `sites`, whose entries then stand for runs of adjacent entries. Throws if nothing is known.
+Array known_entries(const Setup& setup, const Array& data, const Shape& sites);
+
+} // namespace proxkit::modelling

@@ -1,0 +1,182 @@
+#include "regression.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+namespace proxkit::modelling {
+namespace {
+
+Shape shape_of(const Value& matrix) {
+    return matrix.sparse() ? matrix.sparse()->shape : matrix.array()->shape();
+}
+
+/// Calls visit(column, value) for each stored entry, with the magnitude of a complex one.
+template <class Visit>
+void for_each_entry(const Value& matrix, const Visit& visit) {
+    const auto sparse = matrix.sparse();
+    const Array& values = sparse ? sparse->values : *matrix.array();
+    const std::size_t width = shape_of(matrix)[1];
+    for (std::size_t k = 0; k < values.shape().elements(); ++k)
+        visit(sparse ? sparse->columns[k] : k % width,
+              values.shape().is_complex() ? magnitude(values, k) : values[k]);
+}
+
+struct Column {
+    double mean = 0;   ///< 0 unless the column is centred.
+    double length = 0; ///< With the mean taken away.
+};
+
+std::vector<Column> columns_of(const Value& matrix, bool centred) {
+    const auto rows = static_cast<double>(shape_of(matrix)[0]);
+    std::vector<Column> columns(shape_of(matrix)[1]);
+    if (centred)
+        for_each_entry(matrix, [&](std::size_t j, double a) { columns[j].mean += a / rows; });
+    std::vector<double> squares(columns.size()), unstored(columns.size(), rows);
+    for_each_entry(matrix, [&](std::size_t j, double a) {
+        squares[j] += (a - columns[j].mean) * (a - columns[j].mean);
+        --unstored[j];
+    });
+    for (std::size_t j = 0; j < columns.size(); ++j) {
+        const double level = std::abs(columns[j].mean), flat = level * std::sqrt(rows);
+        const double length = std::sqrt(squares[j] + std::max(unstored[j], 0.0) * level * level);
+        // Of a constant column, centring leaves only rounding, which must not be magnified.
+        columns[j].length = length > 1e-10 * flat ? length : or_one(flat);
+    }
+    return columns;
+}
+
+Value with_column_of_ones(const Value& matrix) {
+    const std::size_t rows = shape_of(matrix)[0], width = shape_of(matrix)[1];
+    const Shape shape{rows, width + 1};
+    const auto sparse = matrix.sparse();
+    if (!sparse)
+        return tabulate(shape, [&, &dense = *matrix.array()](std::size_t k) {
+            return k % (width + 1) == width ? 1 : dense[k - k / (width + 1)];
+        });
+    SparseMatrix wider{shape, {0}, {}, {}};
+    std::vector<double> values;
+    for (std::size_t row = 0; row < rows; ++row) {
+        for (std::size_t k = sparse->row_start[row]; k < sparse->row_start[row + 1]; ++k) {
+            wider.columns.push_back(sparse->columns[k]);
+            values.push_back(sparse->values[k]);
+        }
+        wider.columns.push_back(static_cast<std::uint32_t>(width));
+        values.push_back(1);
+        wider.row_start.push_back(values.size());
+    }
+    wider.values = Array(values);
+    return wider;
+}
+
+/// The square matrix with this diagonal and this last row, which share their last entry.
+Spec bordered_diagonal(std::vector<double> diagonal, const std::vector<double>& last_row) {
+    const std::size_t n = diagonal.size();
+    SparseMatrix matrix{
+        {n + 1, n + 1}, std::vector<std::size_t>(n + 1), std::vector<std::uint32_t>(2 * n + 1), {}};
+    std::iota(matrix.row_start.begin(), matrix.row_start.end(), 0);
+    matrix.row_start.push_back(2 * n + 1);
+    for (std::size_t k = 0; k < matrix.columns.size(); ++k)
+        matrix.columns[k] = static_cast<std::uint32_t>(k < n ? k : k - n);
+    diagonal.insert(diagonal.end(), last_row.begin(), last_row.end());
+    matrix.values = Array(diagonal);
+    return {"matrix", {{"data", std::move(matrix)}}};
+}
+
+/// xⱼ = zⱼ/lengthⱼ and, with an intercept, xₙ = zₙ/√m − Σ meanⱼ·xⱼ.
+Substitution standardising(const std::vector<Column>& columns, bool intercept, double root_m) {
+    std::vector<double> shrink, stretch, take_means, add_means;
+    for (const auto& [mean, length] : columns) {
+        shrink.push_back(1 / length);
+        stretch.push_back(length);
+        take_means.push_back(-mean / length);
+        add_means.push_back(mean * root_m);
+    }
+    if (!intercept)
+        return {{"diagonal", {{"data", Array(shrink)}}}, {"diagonal", {{"data", Array(stretch)}}}};
+    take_means.push_back(1 / root_m);
+    add_means.push_back(root_m);
+    return {bordered_diagonal(shrink, take_means), bordered_diagonal(stretch, add_means)};
+}
+
+Array checked_response(const Setup& setup) {
+    const Shape shape = shape_of(setup.value("A"));
+    if (shape.rank() != 2 || shape.size() == 0)
+        throw Error("A has shape " + shape.text() + ", and must have rows and columns");
+    const Array b = setup.array("b");
+    if (!alike(b.shape(), {shape[0]}))
+        throw Error("b has shape " + b.shape().text() + ", and must hold one value for each of " +
+                    "the " + std::to_string(shape[0]) + " rows of A");
+    const bool complex = shape.is_complex() || b.shape().is_complex();
+    if (complex && setup.flag("intercept"))
+        throw Error("--intercept takes real data, and A or b is complex");
+    return (complex ? as_complex(b) : b).reshaped(Shape({shape[0]}, complex));
+}
+
+} // namespace
+
+std::vector<Parameter> Regression::parameters(const std::vector<Parameter>& own) {
+    std::vector all{Parameter::matrix("A", "One row for each sample; dense or sparse."),
+                    Parameter::array("b", "One response for each sample.")};
+    all.insert(all.end(), own.begin(), own.end());
+    all.push_back(Parameter::flag(
+        "intercept", "Adds a constant to Ax. It has no penalty, and is the last entry of x."));
+    all.push_back(Parameter::flag("standardize",
+                                  "Weighs each |xⱼ| by the root mean square of column j, centred "
+                                  "if there is an intercept. x stays in the units of A."));
+    return all;
+}
+
+Regression::Regression(const Setup& setup)
+    : registry_(&setup.registry()), b_(checked_response(setup)) {
+    const Value& matrix = setup.value("A");
+    const bool intercept = setup.flag("intercept"), standardize = setup.flag("standardize");
+    const std::vector<Column> columns = columns_of(matrix, intercept);
+    const std::size_t n = columns.size();
+    const auto rows = static_cast<double>(b_.shape()[0]);
+
+    shape_ = Shape({intercept ? n + 1 : n}, b_.shape().is_complex());
+    substitution_ = standardising(columns, intercept, std::sqrt(rows));
+    const Spec model{"matrix", {{"data", intercept ? with_column_of_ones(matrix) : matrix}}};
+    design_ = {"compose", {{"of", std::vector{model, substitution_->forward}}}};
+    weights_ = tabulate({shape_[0]}, [&](std::size_t j) {
+        return j == n ? 0 : 1 / (standardize ? std::sqrt(rows) : columns[j].length);
+    });
+
+    double mean = 0;
+    for (std::size_t i = 0; intercept && i < b_.size(); ++i)
+        mean += b_[i] / rows;
+    residual_ = tabulate(b_.shape(), [&](std::size_t i) { return b_[i] - mean; });
+    start_ = tabulate(shape_, [&](std::size_t j) { return j == n ? mean * std::sqrt(rows) : 0; });
+}
+
+Array Regression::correlations(const Array& r) const {
+    return apply_adjoint(*registry_, design_, shape_, r);
+}
+
+double Regression::critical_lambda(const Array& r) const {
+    const Array slopes = correlations(r);
+    double largest = 0;
+    for (std::size_t j = 0; j < weights_.size(); ++j)
+        if (weights_[j] > 0)
+            largest = std::max(largest, magnitude(slopes, j) / weights_[j]);
+    return largest;
+}
+
+/// The multiplier is taken as r/λ_critical, which just meets the penalty's bounds, and ‖z‖ as ‖r‖.
+double Regression::dual_over_primal() const {
+    return 1 / or_one(critical_lambda(residual_));
+}
+
+Problem Regression::penalised(double lambda, Term term, double sigma) const {
+    const Array weights =
+        tabulate(weights_.shape(), [&](std::size_t j) { return lambda * weights_[j]; });
+    return {.f = lambda > 0 ? Spec{"l1", {{"weight", weights}}} : Spec("zero"),
+            .terms = {std::move(term)},
+            .shape = shape_,
+            .x0 = start_,
+            .sigma = sigma,
+            .substitution = substitution_};
+}
+
+} // namespace proxkit::modelling

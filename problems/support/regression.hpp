@@ -1,0 +1,45 @@
+#pragma once
+
+#include "arrays.hpp"
+
+namespace proxkit::modelling {
+
+/// What lasso, basis-pursuit and dantzig share: a linear model Ax ≈ b with an l1 penalty.
+///
+/// The solver works on z, where x = Pz and the columns of AP have unit length. With an intercept,
+/// A gains a last column of ones, and P also centres the others. A sparse A stays sparse.
+class Regression {
+public:
+    /// A and b, a problem's own parameters, and those of the linear model.
+    static std::vector<Parameter> parameters(const std::vector<Parameter>& own);
+
+    explicit Regression(const Setup& setup);
+
+    [[nodiscard]] const Array& b() const { return b_; }
+    [[nodiscard]] const Shape& shape() const { return shape_; }
+    /// AP
+    [[nodiscard]] const Spec& design() const { return design_; }
+    /// The penalty on x is Σ wⱼ|zⱼ|.
+    [[nodiscard]] const Array& weights() const { return weights_; }
+
+    /// b less its mean if there is an intercept: the residual when all coefficients are 0.
+    [[nodiscard]] const Array& residual() const { return residual_; }
+    /// (AP)ᵀr
+    [[nodiscard]] Array correlations(const Array& r) const;
+    /// The least λ at which 0 is optimal, if r is the gradient of the fit there.
+    [[nodiscard]] double critical_lambda(const Array& r) const;
+    /// The size of a multiplier that the penalty can hold, over the size of z.
+    [[nodiscard]] double dual_over_primal() const;
+
+    /// min λ·penalty + term
+    [[nodiscard]] Problem penalised(double lambda, Term term, double sigma) const;
+
+private:
+    const Registry* registry_;
+    Array b_, residual_, weights_, start_;
+    Shape shape_;
+    Spec design_ = "identity";
+    std::optional<Substitution> substitution_;
+};
+
+} // namespace proxkit::modelling

@@ -1,0 +1,40 @@
+#pragma once
+
+#include "arrays.hpp"
+
+namespace proxkit::modelling {
+
+/// A Cartesian MRI scan, brought from the user's layout to (coils, …image), with no image axis of
+/// length 1. The zero frequency is at index ⌊n/2⌋ of each axis.
+class Scan {
+public:
+    /// Reads the options kspace, coils and mask.
+    explicit Scan(const Setup& setup);
+
+    /// Complex, and 0 where it was not sampled.
+    [[nodiscard]] const Array& kspace() const { return kspace_; }
+    /// Nonzero where kspace() was sampled; of its extents.
+    [[nodiscard]] const Array& sampled() const { return sampled_; }
+    [[nodiscard]] const Shape& image() const { return image_; }
+    /// image(), with the axes of length 1 that the user's k-space has.
+    [[nodiscard]] const Shape& users_image() const { return users_image_; }
+
+    /// The unitary transform from each coil's image to its k-space.
+    [[nodiscard]] Spec fourier() const;
+
+    /// The coils' sensitivities: the option `maps`, or 1 for a single coil, or else an estimate.
+    [[nodiscard]] Array maps(const Setup& setup) const;
+
+private:
+    [[nodiscard]] Array with_coils_first(const Array& array) const;
+    [[nodiscard]] Array pattern_of(const Setup& setup, const Array& data) const;
+    [[nodiscard]] std::vector<double> offsets_from_centre(std::size_t site) const;
+    [[nodiscard]] std::vector<double> calibration_radii(const Setup& setup) const;
+    [[nodiscard]] Array estimated_maps(const Setup& setup) const;
+
+    Shape given_, users_image_, image_, stack_;
+    bool coils_last_ = false;
+    Array kspace_, sampled_;
+};
+
+} // namespace proxkit::modelling

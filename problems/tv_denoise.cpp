@@ -1,0 +1,41 @@
+#include "support/restoration.hpp"
+
+#include <proxkit/plugin.hpp>
+
+namespace proxkit::modelling {
+namespace {
+
+/// With the l2 fit, this is the model of Rudin, Osher and Fatemi.
+struct TvDenoise {
+    static Declaration declaration() {
+        return {.name = "tv-denoise",
+                .summary = "Removes noise from an image or a volume: min fit(x, b) + λ·TV(x)",
+                .parameters = Restoration::parameters(
+                    {Parameter::array("image", "The noisy signal, image or volume b."),
+                     Parameter::number("lambda", "More is smoother. By default it suits the noise.")
+                         .above(0)
+                         .optional(),
+                     Restoration::fit_parameter()}),
+                .example = "proxkit solve tv-denoise noisy.png --lambda 0.08 -o clean.png"};
+    }
+
+    static Problem compose(const Setup& setup) {
+        const Restoration image(setup);
+        const std::string& fit = setup.choice("fit");
+        const Spec misfit = image.misfit(fit);
+        const double lambda = lambda_or(setup, [&] {
+            return fit == "l1" ? 0.6
+                               : 0.7 * image.noise() / (fit == "l2" ? 1 : or_one(image.mean()));
+        });
+        return {.f = misfit,
+                .terms = {image.total_variation(lambda)},
+                .shape = image.b().shape(),
+                .x0 = image.b(),
+                .sigma = 10 * lambda / image.contrast()};
+    }
+};
+
+PROXKIT_PLUGIN(TvDenoise);
+
+} // namespace
+} // namespace proxkit::modelling
