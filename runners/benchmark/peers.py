@@ -180,13 +180,13 @@ def run_scico(project: Projection, sigma: float, stride: int, callback: bool) ->
         solver.step()
         return solver.x, solver.z
 
-    @jax.jit
     def advance(state: Any, tables: Any) -> Any:
         solver.f.tables = tables
         return jax.lax.fori_loop(0, stride, step, state)
 
+    compiled = jax.jit(advance)
     while True:
-        state = jax.block_until_ready(advance(state, tables))
+        state = jax.block_until_ready(compiled(state, tables))
         yield np.asarray(state[0])
 
 
