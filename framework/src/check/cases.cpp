@@ -41,7 +41,26 @@ std::vector<Value> matrices_for(const Parameter& parameter, const Shape& domain,
             array_for(parameter, {rows, domain.elements()}, random)};
 }
 
-std::vector<Value> values_for(const Parameter& parameter, const Shape& shape, Random& random) {
+/// An operator's array may be a kernel, which must not be large too, or a stack of multipliers.
+std::vector<Shape> array_shapes(Kind kind, const Shape& shape) {
+    std::vector<Shape> shapes;
+    if (kind != Kind::linear_operator || !is_large(shape)) {
+        shapes.emplace_back(shape.extents());
+        if (shape.is_complex())
+            shapes.push_back(shape);
+    }
+    if (kind == Kind::linear_operator && shape.rank() > 0) {
+        std::vector<std::size_t> stacked = shape.extents();
+        stacked.insert(stacked.begin(), 2);
+        shapes.push_back({shape.extents().back()});
+        shapes.emplace_back(std::vector<std::size_t>(shape.rank(), 3));
+        shapes.emplace_back(stacked, shape.is_complex());
+    }
+    return shapes;
+}
+
+std::vector<Value> values_for(const Parameter& parameter, Kind kind, const Shape& shape,
+                              Random& random) {
     const double number = number_for(parameter, random);
     switch (parameter.type) {
     case Type::number:
@@ -55,10 +74,10 @@ std::vector<Value> values_for(const Parameter& parameter, const Shape& shape, Ra
     case Type::choice:
         return {};
     case Type::array: {
-        std::vector<Value> arrays{array_for(parameter, Shape(shape.extents()), random),
-                                  std::abs(number)};
-        if (shape.is_complex())
-            arrays.emplace_back(array_for(parameter, shape, random));
+        std::vector<Value> arrays;
+        for (const Shape& own : array_shapes(kind, shape))
+            arrays.emplace_back(array_for(parameter, own, random));
+        arrays.emplace_back(std::abs(number));
         return arrays;
     }
     case Type::matrix:
@@ -89,13 +108,13 @@ struct Free {
     std::vector<Value> values;
 };
 
-std::vector<Free> free_parameters(const Declaration& declaration, const Arguments& fixed,
-                                  const Shape& shape, Random& random) {
+std::vector<Free> free_parameters(const Plugin& plugin, const Arguments& fixed, const Shape& shape,
+                                  Random& random) {
     std::vector<Free> all;
-    for (const Parameter& parameter : declaration.parameters) {
+    for (const Parameter& parameter : plugin.declaration.parameters) {
         if (fixed.contains(parameter.name))
             continue;
-        std::vector<Value> values = values_for(parameter, shape, random);
+        std::vector<Value> values = values_for(parameter, plugin.kind, shape, random);
         values.insert(values.end(), parameter.choices.begin(), parameter.choices.end());
         all.push_back({parameter, std::move(values)});
     }
@@ -112,8 +131,8 @@ Arguments filled(Arguments arguments, const Arguments& example, const std::vecto
 }
 
 /// `base` in every combination of choices and flags while they are few, and then in each alone.
-std::vector<Arguments> in_every_mode(const Arguments& base, const std::vector<Free>& all) {
-    constexpr std::size_t most = 32;
+std::vector<Arguments> in_every_mode(const Arguments& base, const std::vector<Free>& all,
+                                     std::size_t most = 32) {
     std::vector<Arguments> sets{base};
     for (const auto& [parameter, values] : all) {
         const auto given = base.find(parameter.name);
@@ -129,14 +148,16 @@ std::vector<Arguments> in_every_mode(const Arguments& base, const std::vector<Fr
 
 /// Every mode; then each other value alone; then a function's weight and center together.
 std::vector<Arguments> variations(const Arguments& base, const std::vector<Free>& all, bool brief) {
-    std::vector<Arguments> sets = in_every_mode(base, all);
+    std::vector<Arguments> sets = brief ? in_every_mode(base, all, 1) : in_every_mode(base, all);
     Arguments moved = base;
     for (const auto& [parameter, values] : all) {
         if (parameter.name == "weight")
             moved.insert_or_assign("weight", 2.5);
         if (parameter.name == "center")
             moved.insert_or_assign("center", values.at(0));
-        const std::size_t count = !brief ? values.size() : parameter.name == "center" ? 0 : 1;
+        const bool is_rule = parameter.name == "weight" || parameter.name == "center";
+        const bool in_full = !brief || (parameter.type == Type::array && !is_rule);
+        const std::size_t count = in_full ? values.size() : parameter.name == "center" ? 0 : 1;
         for (std::size_t i = 0; !is_mode(parameter) && i < count; ++i)
             sets.push_back(with(base, parameter.name, values[i]));
     }
@@ -179,9 +200,9 @@ std::vector<Shape> shapes_for(const Arguments& arguments) {
     return shapes;
 }
 
-std::vector<Arguments> arguments_for(const Declaration& declaration, const Arguments& fixed,
+std::vector<Arguments> arguments_for(const Plugin& plugin, const Arguments& fixed,
                                      const Arguments& example, const Shape& shape, Random& random) {
-    const std::vector<Free> all = free_parameters(declaration, fixed, shape, random);
+    const std::vector<Free> all = free_parameters(plugin, fixed, shape, random);
     const Arguments drawn = filled(fixed, {}, all), shown = filled(fixed, example, all);
     std::vector<Arguments> sets;
     // The example's arguments may suit one shape only, and drawn ones may suit none.
@@ -193,9 +214,9 @@ std::vector<Arguments> arguments_for(const Declaration& declaration, const Argum
     return sets;
 }
 
-std::vector<Arguments> modes_for(const Declaration& declaration, const Arguments& fixed,
+std::vector<Arguments> modes_for(const Plugin& plugin, const Arguments& fixed,
                                  const Arguments& example, Random& random) {
-    const std::vector<Free> all = free_parameters(declaration, fixed, {1}, random);
+    const std::vector<Free> all = free_parameters(plugin, fixed, {1}, random);
     return in_every_mode(filled(fixed, fixed.empty() ? example : Arguments(), all), all);
 }
 

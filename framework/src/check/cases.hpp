@@ -10,11 +10,11 @@ namespace proxkit::detail::checks {
 std::vector<Shape> shapes_for(const Arguments& arguments);
 
 /// Sets of arguments, each with all of `fixed`. The first differs least from `fixed` and `example`.
-std::vector<Arguments> arguments_for(const Declaration& declaration, const Arguments& fixed,
+std::vector<Arguments> arguments_for(const Plugin& plugin, const Arguments& fixed,
                                      const Arguments& example, const Shape& shape, Random& random);
 
 /// Likewise, but only the choices and flags vary.
-std::vector<Arguments> modes_for(const Declaration& declaration, const Arguments& fixed,
+std::vector<Arguments> modes_for(const Plugin& plugin, const Arguments& fixed,
                                  const Arguments& example, Random& random);
 
 /// For messages: "huber(delta=0.5, weight=an array of shape 5x7)".

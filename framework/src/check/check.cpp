@@ -84,7 +84,7 @@ private:
     [[nodiscard]] std::vector<Spec> specs(const Shape& shape) {
         std::vector<Spec> all;
         for (Arguments& arguments :
-             arguments_for(plugin_->declaration, spec_.arguments, example_, shape, random_))
+             arguments_for(*plugin_, spec_.arguments, example_, shape, random_))
             all.push_back(spec_with(std::move(arguments)));
         return all;
     }
@@ -130,8 +130,7 @@ private:
         Options options;
         options.precision = precision_of<T>;
         options.threads = 1;
-        for (const Arguments& arguments :
-             modes_for(plugin_->declaration, spec_.arguments, example_, random_)) {
+        for (const Arguments& arguments : modes_for(*plugin_, spec_.arguments, example_, random_)) {
             options.scheme = spec_with(arguments);
             for (const KnownProblem& known : known_problems())
                 if (attempt<T>(options.scheme, known.name, [&] {

@@ -46,6 +46,7 @@ bool all_finite(const Reals<T>& values) {
 template <Real T>
 Reals<T> mix(double a, const Reals<T>& u, double b, const Reals<T>& v) {
     Reals<T> sum(u.size());
+#pragma omp simd
     for (std::size_t i = 0; i < sum.size(); ++i)
         sum[i] = static_cast<T>(a * u[i] + b * v[i]);
     return sum;
@@ -66,7 +67,10 @@ double length(const Reals<T>& u) {
 
 template <Real T>
 double distance(const Reals<T>& u, const Reals<T>& v) {
-    return length(mix(1, u, -1, v));
+    double sum = 0;
+    for (std::size_t i = 0; i < u.size(); ++i)
+        sum += (static_cast<double>(u[i]) - v[i]) * (static_cast<double>(u[i]) - v[i]);
+    return std::sqrt(sum);
 }
 
 /// A copy of a tile in a buffer of its own, as the solver passes them, with NaN round each plane.
