@@ -20,9 +20,26 @@ bool covers(const Shape& given, const Shape& wanted) {
     return flat || long_axes(given) == long_axes(wanted);
 }
 
-bool has_last_axes(const Shape& given, const Shape& wanted) {
-    const auto some = long_axes(given), all = long_axes(wanted);
-    return some.size() <= all.size() && std::equal(some.rbegin(), some.rend(), all.rbegin());
+/// NumPy's rule: from the last axis on, each extent is the wanted one or 1.
+bool broadcasts(const Shape& given, const Shape& wanted) {
+    for (std::size_t back = 1; back <= given.rank(); ++back) {
+        const std::size_t extent = given[given.rank() - back];
+        if (extent != 1 && (back > wanted.rank() || extent != wanted[wanted.rank() - back]))
+            return false;
+    }
+    return true;
+}
+
+/// The element of `given` that stands at an element of `wanted`.
+std::size_t source_of(std::size_t element, const Shape& given, const Shape& wanted) {
+    std::size_t source = 0, stride = 1;
+    for (std::size_t back = 1; back <= std::min(given.rank(), wanted.rank()); ++back) {
+        const std::size_t extent = given[given.rank() - back];
+        source += element % extent * stride;
+        stride *= extent;
+        element /= wanted[wanted.rank() - back];
+    }
+    return source;
 }
 
 [[noreturn]] void refuse_shape(const Array& array, const Shape& shape, std::string_view name) {
@@ -51,16 +68,35 @@ Array fit_point(const Array& array, const Shape& shape, std::string_view name) {
 Array fit_coefficients(const Array& array, const Shape& shape, std::string_view name) {
     const Shape real(shape.extents());
     if (array.shape().is_complex() ||
-        !(covers(array.shape(), real) || has_last_axes(array.shape(), real)))
+        !(covers(array.shape(), real) || broadcasts(array.shape(), real)))
         refuse_shape(array, real, name);
     if (array.size() == 1 || array.size() == shape.size())
         return array;
 
     const std::size_t parts = shape.is_complex() ? 2 : 1;
+    const bool whole = array.size() == real.size();
     std::vector<double> values(shape.size());
-    for (std::size_t i = 0; i < values.size(); ++i)
-        values[i] = array[i / parts % array.size()];
+    for (std::size_t i = 0; i < real.size(); ++i)
+        std::fill_n(&values[i * parts], parts,
+                    array[whole ? i : source_of(i, array.shape(), real)]);
     return {shape, std::move(values)};
+}
+
+Array fit_weights(const Array& array, const Shape& shape, std::size_t planes, std::size_t granule) {
+    const std::size_t sites = shape.size() / planes, groups = sites / granule;
+    if (groups < shape.elements() && array.size() == groups && !array.shape().is_complex()) {
+        std::vector<double> values(shape.size());
+        for (std::size_t i = 0; i < values.size(); ++i)
+            values[i] = array[i % sites / granule];
+        return {shape, std::move(values)};
+    }
+    Array weights = fit_coefficients(array, shape, "weight");
+    for (std::size_t i = 0; groups < shape.elements() && i < weights.size(); ++i)
+        if (weights[i] != weights[i % sites / granule * granule])
+            throw Error(fmt::format("weight has shape {} and differs within a group; give one for "
+                                    "each of the {} groups",
+                                    array.shape().text(), groups));
+    return weights;
 }
 
 } // namespace proxkit::detail

@@ -22,6 +22,20 @@ double over_tiles(const ProxFunction<T>& function, std::span<const T> array, con
     return parallel_sum(tiling.count(), [&](std::size_t i) { return visit(tiling.cut(whole, i)); });
 }
 
+/// out = v − t·prox(v/t), where `prox` works in place.
+template <Real T, class Prox>
+void by_moreau(double step, Tile<const T> v, Tile<T> out, const Buffer<T>& workspace,
+               const Prox& prox) {
+    const Tile<T> scaled = out.data == v.data ? v.of(workspace.span()) : out;
+    const T t = static_cast<T>(step);
+    for (std::size_t p = 0; p < v.planes; ++p)
+        std::ranges::transform(v.plane(p), scaled.plane(p).begin(), [t](T a) { return a / t; });
+    prox(scaled);
+    for (std::size_t p = 0; p < v.planes; ++p)
+        std::ranges::transform(v.plane(p), scaled.plane(p), out.plane(p).begin(),
+                               [t](T a, T moved) { return a - t * moved; });
+}
+
 } // namespace
 
 template <Real T>
@@ -93,15 +107,21 @@ void ProxFunction<T>::weighted_prox(double step, Tile<const T> weights, Tile<con
 }
 
 template <Real T>
+void ProxFunction<T>::weighted_prox_conjugate(double step, Tile<const T> weights, Tile<const T> v,
+                                              Tile<T> out) const {
+    detail::guarded(label(), [&] { do_weighted_prox_conjugate(step, weights, v, out); });
+}
+
+template <Real T>
 void ProxFunction<T>::do_prox_conjugate(double step, Tile<const T> v, Tile<T> out) const {
-    const Tile<T> scaled = out.data == v.data ? v.of(moreau_workspace_.span()) : out;
-    const T t = static_cast<T>(step);
-    for (std::size_t p = 0; p < v.planes; ++p)
-        std::ranges::transform(v.plane(p), scaled.plane(p).begin(), [t](T a) { return a / t; });
-    do_prox(1 / step, scaled, scaled);
-    for (std::size_t p = 0; p < v.planes; ++p)
-        std::ranges::transform(v.plane(p), scaled.plane(p), out.plane(p).begin(),
-                               [t](T a, T moved) { return a - t * moved; });
+    by_moreau(step, v, out, moreau_workspace_, [&](Tile<T> u) { do_prox(1 / step, u, u); });
+}
+
+template <Real T>
+void ProxFunction<T>::do_weighted_prox_conjugate(double step, Tile<const T> weights,
+                                                 Tile<const T> v, Tile<T> out) const {
+    by_moreau(step, v, out, moreau_workspace_,
+              [&](Tile<T> u) { do_weighted_prox(1 / step, weights, u, u); });
 }
 
 template <Real T>

@@ -12,9 +12,14 @@ template <Real T>
 class GroupNorm final : public ProxFunction<T> {
 public:
     static Declaration declaration() {
-        return {"group-norm",
-                "Σⱼ ‖uⱼ‖₂, with groups along the first axis; isotropic TV after a gradient",
-                {Parameter::flag("coupled", "A group also spans the last axis, the channels.")}};
+        return {
+            .name = "group-norm",
+            .summary = "Σⱼ ‖uⱼ‖₂, with groups along the first axis; isotropic TV after a gradient",
+            .parameters = {Parameter::flag("coupled",
+                                           "A group also spans the last axis, the channels.")},
+            .details =
+                "An array of weights has one for each group: one for each pixel, after a gradient.",
+            .example = "group-norm(weight=0.1)"};
     }
 
     explicit GroupNorm(const Setup& setup) : ProxFunction<T>(setup.shape(), traits_of(setup)) {}
@@ -27,10 +32,12 @@ private:
         const Shape& shape = setup.shape();
         const std::size_t channels =
             setup.flag("coupled") && shape.rank() > 1 ? shape.extents().back() : 1;
-        return {.separable = true,
+        return {.conjugate_indicator = true,
+                .separable = true,
                 .planes = shape.rank() > 0 ? shape[0] : 1,
                 .granule = channels * (shape.is_complex() ? 2 : 1),
-                .has_conjugate_value = true};
+                .has_conjugate_value = true,
+                .has_weights = true};
     }
 
     /// 1/√squares, made finite so that 0/0 comes out as 0.
@@ -40,25 +47,77 @@ private:
             simd::min(simd::max(squares, Batch(Limits::min())), Batch(Limits::max())));
     }
 
-    double do_value(Tile<const T> u) const override {
-        return sum(u, [](Batch squares) { return squares * inverse_length(squares); });
+    double do_value(Tile<const T> u) const override { return value_with(Unweighted(), u); }
+
+    double do_weighted_value(Tile<const T> weights, Tile<const T> u) const override {
+        return value_with(weights_in(weights), u);
     }
 
     double do_conjugate_value(Tile<const T> y) const override {
         const Batch limit(1 + 2 * rounding_slack<T>), none(T(0));
-        return zero_if(sum(y, [&](Batch squares) { return simd::max(squares - limit, none); }) ==
-                       0);
+        const auto excess = [&](Batch squares, auto...) {
+            return simd::max(squares - limit, none);
+        };
+        return zero_if(sum(y, excess) == 0);
     }
 
     void do_prox(double step, Tile<const T> v, Tile<T> out) const override {
-        rescale(v, out, [t = Batch(T(step))](Batch squares) {
-            return simd::max(Batch(T(0)), Batch(T(1)) - t * inverse_length(squares));
-        });
+        shrink(Unweighted(), step, v, out);
+    }
+
+    void do_weighted_prox(double step, Tile<const T> weights, Tile<const T> v,
+                          Tile<T> out) const override {
+        shrink(weights_in(weights), step, v, out);
     }
 
     void do_prox_conjugate(double /*step*/, Tile<const T> v, Tile<T> out) const override {
-        rescale(v, out, [one = Batch(T(1))](Batch squares) {
-            return simd::min(one, inverse_length(squares));
+        project(Unweighted(), v, out);
+    }
+
+    void do_weighted_prox_conjugate(double /*step*/, Tile<const T> weights, Tile<const T> v,
+                                    Tile<T> out) const override {
+        project(weights_in(weights), v, out);
+    }
+
+    /// Where a batch of groups lies in a tile.
+    struct Place {
+        std::size_t plane, site, count;
+    };
+
+    struct Unweighted {
+        Batch operator()(Place /*place*/) const { return Batch(T(1)); }
+    };
+
+    [[nodiscard]] auto weights_in(Tile<const T> weights) const {
+        return [weights, granule = this->traits().granule](Place place) {
+            const T* first = &weights.plane(place.plane)[place.site];
+            if (granule == 1 && place.count == lanes)
+                return simd::load(first);
+            std::array<T, lanes> each{};
+            for (std::size_t group = 0; group < place.count; ++group)
+                each[group] = first[group * granule];
+            return simd::load(each.data());
+        };
+    }
+
+    template <class Weights>
+    double value_with(const Weights w, Tile<const T> u) const {
+        return sum(u, [w](Batch squares, Place at) {
+            return w(at) * (squares * inverse_length(squares));
+        });
+    }
+
+    template <class Weights>
+    void shrink(const Weights w, double step, Tile<const T> v, Tile<T> out) const {
+        rescale(v, out, [w, t = Batch(T(step))](Batch squares, Place at) {
+            return simd::max(Batch(T(0)), Batch(T(1)) - t * w(at) * inverse_length(squares));
+        });
+    }
+
+    template <class Weights>
+    void project(const Weights w, Tile<const T> v, Tile<T> out) const {
+        rescale(v, out, [w](Batch squares, Place at) {
+            return simd::min(Batch(T(1)), w(at) * inverse_length(squares));
         });
     }
 
@@ -89,17 +148,17 @@ private:
         return simd::load(each.data());
     }
 
-    /// Σ term(squared length) over the groups, where term(0) = 0.
+    /// Σ term(squared length, place) over the groups, where term(0) = 0.
     template <class Term>
     double sum(Tile<const T> tile, const Term term) const {
         const std::size_t granule = this->traits().granule;
         std::array<double, lanes> totals{};
-        over_stacks(tile, [&](Tile<const T> u, std::size_t /*first*/) {
+        over_stacks(tile, [&](Tile<const T> u, std::size_t first) {
             for (std::size_t group = 0, groups = u.width / granule; group < groups;
                  group += lanes) {
                 std::array<T, lanes> terms{};
-                simd::store(terms.data(), term(squared_lengths(u, group * granule,
-                                                               std::min(lanes, groups - group))));
+                const Place at{first, group * granule, std::min(lanes, groups - group)};
+                simd::store(terms.data(), term(squared_lengths(u, at.site, at.count), at));
                 for (std::size_t lane = 0; lane < lanes; ++lane)
                     totals[lane] += terms[lane];
             }
@@ -107,21 +166,22 @@ private:
         return std::accumulate(totals.begin(), totals.end(), 0.0);
     }
 
-    /// Multiplies each group by factor(squared length).
+    /// Multiplies each group by factor(squared length, place).
     template <class Rule>
     void rescale(Tile<const T> tile, Tile<T> out, const Rule factor) const {
         const std::size_t granule = this->traits().granule;
         over_stacks(tile, [&](Tile<const T> v, std::size_t first) {
             std::size_t i = granule == 1 && v.planes == 2 ? rescale_pairs(v, out, factor) : 0;
             for (; granule == 1 && i + lanes <= v.width; i += lanes) {
-                const Batch factors = factor(squared_lengths(v, i, lanes));
+                const Batch factors = factor(squared_lengths(v, i, lanes), {first, i, lanes});
                 for (std::size_t p = 0; p < v.planes; ++p)
                     simd::store(&out.plane(first + p)[i], factors * simd::load(&v.plane(p)[i]));
             }
             for (; i < v.width; i += lanes * granule) {
                 const std::size_t count = std::min(lanes, (v.width - i) / granule);
                 std::array<T, lanes> factors{};
-                simd::store(factors.data(), factor(squared_lengths(v, i, count)));
+                simd::store(factors.data(),
+                            factor(squared_lengths(v, i, count), {first, i, count}));
                 for (std::size_t p = 0; p < v.planes; ++p)
                     for (std::size_t group = 0, j = i; group < count; ++group)
                         for (std::size_t member = 0; member < granule; ++member, ++j)
@@ -138,7 +198,7 @@ private:
         const std::size_t end = v.width / lanes * lanes;
         for (std::size_t i = 0; i < end; i += lanes) {
             const Batch across = simd::load(in_across + i), down = simd::load(in_down + i);
-            const Batch factors = factor(simd::fma(down, down, across * across));
+            const Batch factors = factor(simd::fma(down, down, across * across), {0, i, lanes});
             simd::store(out_across + i, factors * across);
             simd::store(out_down + i, factors * down);
         }

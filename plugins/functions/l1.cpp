@@ -9,6 +9,7 @@ struct L1 {
         return {.name = "l1", .summary = "Σ |uᵢ|", .example = "l1(weight=0.1)"};
     }
     static constexpr bool even = true;
+    FunctionTraits traits() const { return {.conjugate_indicator = true}; }
 
     T value(T u) const { return std::abs(u); }
     T prox(T v, T step) const { return v - std::min(std::max(v, -step), step); }

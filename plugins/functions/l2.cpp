@@ -12,7 +12,8 @@ public:
     }
 
     explicit L2(const Setup& setup)
-        : ProxFunction<T>(setup.shape(), {.has_conjugate_value = true}) {}
+        : ProxFunction<T>(setup.shape(),
+                          {.conjugate_indicator = true, .has_conjugate_value = true}) {}
 
 private:
     double do_value(Tile<const T> u) const override { return support::norm(u.plane()); }

@@ -12,7 +12,9 @@ public:
     }
 
     explicit Linf(const Setup& setup)
-        : ProxFunction<T>(setup.shape(), {.has_conjugate_value = true}), moduli_(setup.shape()) {}
+        : ProxFunction<T>(setup.shape(),
+                          {.conjugate_indicator = true, .has_conjugate_value = true}),
+          moduli_(setup.shape()) {}
 
 private:
     double do_value(Tile<const T> u) const override { return moduli_.of(u.plane()).largest(); }

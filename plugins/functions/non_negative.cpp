@@ -9,7 +9,7 @@ struct NonNegative {
         return {
             .name = "non-negative", .summary = "The constraint u ≥ 0", .example = "non-negative"};
     }
-    FunctionTraits traits() const { return {.indicator = true}; }
+    FunctionTraits traits() const { return {.indicator = true, .conjugate_indicator = true}; }
 
     T value(T u) const { return zero_if<T>(u >= 0); }
     T prox(T v, T /*step*/) const { return std::max(v, T(0)); }

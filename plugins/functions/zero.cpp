@@ -7,6 +7,7 @@ template <Real T>
 struct Zero {
     static Declaration declaration() { return {"zero", "0 everywhere"}; }
     static constexpr bool even = true;
+    FunctionTraits traits() const { return {.conjugate_indicator = true}; }
 
     T value(T /*u*/) const { return 0; }
     T prox(T v, T /*step*/) const { return v; }

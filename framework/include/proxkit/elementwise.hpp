@@ -118,10 +118,7 @@ private:
 
     void do_prox_conjugate(double step, Tile<const T> v, Tile<T> out) const override {
         map(v, out, [t = T(step), inverse = T(1 / step)](const Scalar& phi, T value, auto...) {
-            if constexpr (requires { phi.prox_conjugate(value, t); })
-                return phi.prox_conjugate(value, t);
-            else
-                return value - t * phi.prox(value * inverse, inverse);
+            return conjugate_prox_of(phi, value, t, inverse);
         });
     }
 
@@ -133,6 +130,24 @@ private:
                 const T moved = phi.prox(value, t * weight);
                 return weight == 0 ? value : moved;
             });
+    }
+
+    /// prox_{t·(wφ)*}(v) = w·prox_{(t/w)·φ*}(v/w)
+    void do_weighted_prox_conjugate(double step, Tile<const T> weights, Tile<const T> v,
+                                    Tile<T> out) const override {
+        map(v, out,
+            [t = T(step), weights](const Scalar& phi, T value, std::size_t plane, std::size_t i) {
+                const T weight = weights.plane(plane)[i], inverse = 1 / weight;
+                const T moved = conjugate_prox_of(phi, value * inverse, t * inverse, weight / t);
+                return weight == 0 ? T(0) : weight * moved;
+            });
+    }
+
+    static T conjugate_prox_of(const Scalar& phi, T v, T step, [[maybe_unused]] T inverse_step) {
+        if constexpr (requires { phi.prox_conjugate(v, step); })
+            return phi.prox_conjugate(v, step);
+        else
+            return v - step * phi.prox(v * inverse_step, inverse_step);
     }
 
     static T modulus(const T* pair) { return std::sqrt(pair[0] * pair[0] + pair[1] * pair[1]); }

@@ -11,6 +11,7 @@ namespace proxkit {
 struct FunctionTraits {
     /// It is 0 on a set and ∞ elsewhere, so its prox is a projection.
     bool indicator = false;
+    bool conjugate_indicator = false; ///< Its conjugate is one, as a norm's is.
     double strong_convexity = 0;
     double conjugate_strong_convexity = 0;
 
@@ -49,9 +50,12 @@ public:
     void prox(double step, Tile<const T> v, Tile<T> out) const;
     void prox_conjugate(double step, Tile<const T> v, Tile<T> out) const;
 
-    /// The same for Σ wᵢhᵢ(uᵢ), where h = Σ hᵢ(uᵢ). There is a weight for each stored real.
+    /// The same for Σ wᵢhᵢ(uᵢ), where h = Σ hᵢ(uᵢ). There is a weight for each stored real,
+    /// and those of one group are equal.
     [[nodiscard]] double weighted_value(Tile<const T> weights, Tile<const T> u) const;
     void weighted_prox(double step, Tile<const T> weights, Tile<const T> v, Tile<T> out) const;
+    void weighted_prox_conjugate(double step, Tile<const T> weights, Tile<const T> v,
+                                 Tile<T> out) const;
 
 protected:
     explicit ProxFunction(Shape shape, const FunctionTraits& traits = {});
@@ -68,6 +72,9 @@ protected:
     [[nodiscard]] virtual double do_weighted_value(Tile<const T> weights, Tile<const T> u) const;
     virtual void do_weighted_prox(double step, Tile<const T> weights, Tile<const T> v,
                                   Tile<T> out) const;
+    /// By default Moreau's identity again.
+    virtual void do_weighted_prox_conjugate(double step, Tile<const T> weights, Tile<const T> v,
+                                            Tile<T> out) const;
 
 private:
     Shape shape_;

@@ -55,7 +55,7 @@ public:
     /// An array of positive integers, as a shape.
     [[nodiscard]] Shape extents(std::string_view name) const;
 
-    /// A coefficient for each entry of shape(): an array of that shape or of its last axes, or one
+    /// A coefficient for each entry of shape(): an array that broadcasts to it as in NumPy, or one
     /// number. Where shape() is complex, each coefficient serves both parts of its entry.
     template <Real T>
     [[nodiscard]] Field<T> field(std::string_view name) const {

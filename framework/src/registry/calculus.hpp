@@ -66,6 +66,15 @@ private:
         w_ == 0 ? kernels_.scale(1, v, out) : h_->weighted_prox(step * w_, weights, v, out);
     }
 
+    void do_weighted_prox_conjugate(double step, Tile<const T> weights, Tile<const T> v,
+                                    Tile<T> out) const override {
+        if (w_ == 0)
+            return kernels_.scale(0, v, out);
+        kernels_.scale(1 / w_, v, out);
+        h_->weighted_prox_conjugate(step / w_, weights, out, out);
+        kernels_.scale(w_, out, out);
+    }
+
     std::unique_ptr<ProxFunction<T>> h_;
     double w_;
     const Kernels<T>& kernels_;
@@ -85,7 +94,6 @@ private:
         const auto [least, most] = std::ranges::minmax(weights.values<T>());
         traits.strong_convexity *= least;
         traits.conjugate_strong_convexity = most > 0 ? traits.conjugate_strong_convexity / most : 0;
-        traits.has_conjugate_value = false;
         return traits;
     }
 
@@ -97,6 +105,39 @@ private:
         h_->weighted_prox(step, v.of(weights_.values<T>()), v, out);
     }
 
+    /// Σ w·h*(y/w), over the runs of sites that have one weight w.
+    double do_conjugate_value(Tile<const T> y) const override {
+        const std::size_t planes = this->traits().planes;
+        double total = 0;
+        for (std::size_t p = 0; p < y.planes; p += planes) {
+            // Planes that no group spans are taken one by one, as parts of a flat array.
+            const Tile<const T> stack =
+                planes > 1 ? y : Tile<const T>{y.plane(p).data(), 1,           y.width,
+                                               y.stride,          y.offset(p), weights_.size()};
+            const std::span<const T> w = stack.of(weights_.values<T>()).plane();
+            for (std::size_t begin = 0, end = 0; begin < y.width; begin = end) {
+                while (end < y.width && w[end] == w[begin])
+                    ++end;
+                total += conjugate_at_weight(w[begin], stack.part(begin, end - begin));
+            }
+        }
+        return total;
+    }
+
+    double conjugate_at_weight(T w, Tile<const T> y) const {
+        const Tile<T> scaled = y.of(workspace_.span());
+        for (std::size_t p = 0; p < y.planes; ++p) {
+            if (w == 0 && std::ranges::any_of(y.plane(p), [](T a) { return a != 0; }))
+                return std::numeric_limits<double>::infinity();
+            std::ranges::transform(y.plane(p), scaled.plane(p).begin(), [w](T a) { return a / w; });
+        }
+        return w == 0 ? 0 : w * h_->conjugate_value(scaled);
+    }
+
+    void do_prox_conjugate(double step, Tile<const T> v, Tile<T> out) const override {
+        h_->weighted_prox_conjugate(step, v.of(weights_.values<T>()), v, out);
+    }
+
     double do_weighted_value(Tile<const T> weights, Tile<const T> u) const override {
         return h_->weighted_value(times_own(weights), u);
     }
@@ -104,6 +145,11 @@ private:
     void do_weighted_prox(double step, Tile<const T> weights, Tile<const T> v,
                           Tile<T> out) const override {
         h_->weighted_prox(step, times_own(weights), v, out);
+    }
+
+    void do_weighted_prox_conjugate(double step, Tile<const T> weights, Tile<const T> v,
+                                    Tile<T> out) const override {
+        h_->weighted_prox_conjugate(step, times_own(weights), v, out);
     }
 
     Tile<const T> times_own(Tile<const T> weights) const {
@@ -125,11 +171,16 @@ template <Real T>
 class Centered final : public ProxFunction<T> {
 public:
     Centered(std::unique_ptr<ProxFunction<T>> h, const Array& center, Isa isa)
-        : ProxFunction<T>(h->shape(), h->traits()), h_(std::move(h)),
+        : ProxFunction<T>(h->shape(), traits_of(h->traits())), h_(std::move(h)),
           center_(fit_point(center, this->shape(), "center").template as<T>()),
           kernels_(Kernels<T>::at(isa)), workspace_(center_.size()) {}
 
 private:
+    static FunctionTraits traits_of(FunctionTraits traits) {
+        traits.conjugate_indicator = false;
+        return traits;
+    }
+
     Tile<const T> center(Tile<const T> at) const { return at.of(center_.values<T>()); }
 
     Tile<const T> minus_center(Tile<const T> u) const {
@@ -138,7 +189,24 @@ private:
         return difference;
     }
 
-    double do_value(Tile<const T> u) const override { return h_->value(minus_center(u)); }
+    double do_value(Tile<const T> u) const override {
+        const double value = h_->value(minus_center(u));
+        return value > 0 && this->traits().indicator && is_nearly_inside(u) ? 0 : value;
+    }
+
+    /// Adding c rounds a projection by an amount that grows with c, which h cannot know.
+    bool is_nearly_inside(Tile<const T> u) const {
+        constexpr double slack = 4 * double{std::numeric_limits<T>::epsilon()};
+        const Tile<T> nearest = u.of(workspace_.span());
+        do_prox(1, u, nearest);
+        double distance = 0, size = 0;
+        for (std::size_t p = 0; p < u.planes; ++p) {
+            const T* values = u.plane(p).data();
+            distance += kernels_.squared_distance(values, nearest.plane(p).data(), u.width);
+            size += kernels_.dot(values, values, u.width);
+        }
+        return distance <= slack * slack * size;
+    }
 
     void do_prox(double step, Tile<const T> v, Tile<T> out) const override {
         kernels_.add(v, -1, center(v), out);
@@ -170,6 +238,12 @@ private:
         kernels_.add(out, 1, center(v), out);
     }
 
+    void do_weighted_prox_conjugate(double step, Tile<const T> weights, Tile<const T> v,
+                                    Tile<T> out) const override {
+        kernels_.add(v, -step, center(v), out);
+        h_->weighted_prox_conjugate(step, weights, out, out);
+    }
+
     std::unique_ptr<ProxFunction<T>> h_;
     Array center_;
     const Kernels<T>& kernels_;
@@ -179,13 +253,14 @@ private:
 template <Real T>
 std::unique_ptr<ProxFunction<T>> with_weight(std::unique_ptr<ProxFunction<T>> h,
                                              const Array& weight, Isa isa) {
-    const Array weights = fit_coefficients(weight, h->shape(), "weight");
-    if (weights.size() == 1)
-        return weights[0] == 1 ? std::move(h)
-                               : std::make_unique<Scaled<T>>(std::move(h), weights[0], isa);
+    if (weight.size() == 1)
+        return weight[0] == 1 ? std::move(h)
+                              : std::make_unique<Scaled<T>>(std::move(h), weight[0], isa);
     if (!h->traits().has_weights)
         throw Error("weight is an array of shape " + weight.shape().text() +
                     ", and must be one number: this function is no sum over its entries");
+    const FunctionTraits& traits = h->traits();
+    const Array weights = fit_weights(weight, h->shape(), traits.planes, traits.granule);
     return std::make_unique<Weighted<T>>(std::move(h), weights);
 }
 

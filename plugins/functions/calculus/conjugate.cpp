@@ -29,7 +29,8 @@ private:
 
     static FunctionTraits traits_of(FunctionTraits traits) {
         std::swap(traits.strong_convexity, traits.conjugate_strong_convexity);
-        traits.indicator = traits.has_weights = false;
+        std::swap(traits.indicator, traits.conjugate_indicator);
+        traits.has_weights = false;
         traits.has_conjugate_value = true;
         return traits;
     }

@@ -46,6 +46,7 @@ private:
         const FunctionTraits& inner = parts.h->traits();
         const bool square = parts.map->range().size() == parts.map->domain().size();
         return {.indicator = inner.indicator,
+                .conjugate_indicator = inner.conjugate_indicator,
                 .strong_convexity = square ? inner.strong_convexity : 0,
                 .conjugate_strong_convexity = inner.conjugate_strong_convexity,
                 .has_conjugate_value = inner.has_conjugate_value};

@@ -17,7 +17,8 @@ public:
     }
 
     explicit Nuclear(const Setup& setup)
-        : ProxFunction<T>(setup.shape(), {.has_conjugate_value = true}),
+        : ProxFunction<T>(setup.shape(),
+                          {.conjugate_indicator = true, .has_conjugate_value = true}),
           matrix_(as_matrix(setup.shape())), svd_(matrix_) {}
 
 private:

@@ -51,6 +51,14 @@ private:
         rescale(out, by_);
     }
 
+    void do_apply_onto(const Window<T>& x, const Onto<T>& onto, Tile<T> out) const override {
+        map_->apply(x, {onto.base, by_ * onto.factor}, out);
+    }
+
+    void do_adjoint_onto(const Window<T>& y, const Onto<T>& onto, Tile<T> out) const override {
+        map_->adjoint(y, {onto.base, by_ * onto.factor}, out);
+    }
+
     static void rescale(Tile<T> tile, T factor) {
         for (std::size_t p = 0; p < tile.planes; ++p)
             for (T& value : tile.plane(p))
