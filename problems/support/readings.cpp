@@ -242,6 +242,9 @@ Measurements import_readings(const Array& values, const Conventions& conventions
         else
             found.patterns.insert(found.patterns.begin(), 0);
     }
+    if (readings.sides == 2 && readings.channels == 1 && found.patterns.front() == 0 &&
+        found.values.front() < 0)
+        notify("the image's mean is negative; the positive reading of a pair must come first");
     if (conventions.patterns == Patterns::binary)
         to_signs(found, readings.channels);
 
