@@ -21,6 +21,7 @@ settings=(-DPROXKIT_WERROR=ON ${PROXKIT_ISAS:+"-DPROXKIT_ISAS=$PROXKIT_ISAS"})
 export CMAKE_ARGS="${settings[*]}" CMAKE_GENERATOR=Ninja TMPDIR=$work/tmp
 export CMAKE_BUILD_PARALLEL_LEVEL=${CMAKE_BUILD_PARALLEL_LEVEL:-$(nproc)}
 export CCACHE_BASEDIR=$work CCACHE_NOHASHDIR=1 PIP_DISABLE_PIP_VERSION_CHECK=1
+export CXX=${CXX:-c++} # Else pip takes g++, which to ccache is another compiler.
 unset PYTHONPATH LD_LIBRARY_PATH PROXKIT_PLUGIN_PATH
 
 check_out() {
