@@ -13,6 +13,7 @@ import proxkit
 import pytest
 from cases import Array, Lasso, denoising
 from distributed import Client, LocalCluster
+from proxkit._parcels import pack
 from scipy.sparse.linalg import LinearOperator
 from threadpoolctl import threadpool_info, threadpool_limits
 
@@ -100,6 +101,15 @@ def test_blas_keeps_to_one_thread_too_and_is_reset(processes: Executor, lasso: L
     assert [processes.submit(blas_threads).result() for _ in range(4)] == [{2}] * 4
 
 
+def test_equal_arrays_of_one_problem_arrive_as_two_and_one_as_one() -> None:
+    first, second = np.zeros(500), np.zeros(500)
+    (parcel,), shared = pack([(first, second, first)])
+    assert not isinstance(parcel, Exception)
+    a, b, c = parcel.open(shared)
+    assert a is c
+    assert not np.shares_memory(a, b)
+
+
 def test_one_warning_counts_the_runs_that_fell_short(measurements: Path) -> None:
     with pytest.warns(proxkit.ConvergenceWarning, match="3 of 3 problems did not") as caught:
         proxkit.solve_many(frames(measurements, 3), max_iter=2)
@@ -147,6 +157,23 @@ def test_a_worker_that_lacks_a_pattern_asks_for_it(processes: Executor, lasso: L
     metered = Metered(processes, lasso.matrix.tobytes())
     assert_solved(proxkit.solve_many(problems, metered, workers=2), problems)
     assert 1 <= metered.sends < 20
+
+
+def test_dask_moves_a_shared_pattern_between_two_workers_once(
+    client: Any, measurements: Path
+) -> None:
+    def received(dask_worker: Any) -> list[str]:
+        return [key for entry in dask_worker.transfer_incoming_log for key in entry["keys"]]
+
+    def total() -> int:
+        return sum(len(keys) for keys in client.run(received).values())
+
+    before = total()
+    proxkit.solve_many(frames(measurements, 20), client)
+    assert total() - before <= 2  # rows and perm
+    parcels, shared = pack(frames(measurements, 2))
+    assert len(shared) == 2
+    assert np.load(measurements)["perm"].tobytes() not in pickle.dumps(parcels)
 
 
 def test_a_dask_worker_killed_midway_loses_nothing(

@@ -2,6 +2,8 @@ import os
 import pickle
 import shutil
 import signal
+import subprocess
+import sys
 import threading
 from pathlib import Path
 from typing import Any
@@ -130,6 +132,19 @@ def test_ctrl_c_ends_a_solve_and_leaves_its_checkpoint(
         )
     assert resumed.iterations > 1
     assert resumed.seconds < FOREVER["time_limit"]
+
+
+def test_python_exits_cleanly_while_a_daemon_thread_solves() -> None:
+    script = """
+import proxkit, threading
+started = threading.Event()
+problem = proxkit.Problem("l1", "l1", shape=9)
+options = dict(tol=0, max_iter=10**12, history=True, callback=lambda _: started.set())
+threading.Thread(target=proxkit.solve, args=[problem], kwargs=options, daemon=True).start()
+assert started.wait(60)
+"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, check=False)
+    assert (done.returncode, done.stderr) == (0, b"")
 
 
 def test_checkpoints_pass_between_python_and_the_command_line(

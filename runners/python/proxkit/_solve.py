@@ -7,7 +7,7 @@ from typing import Any, Literal, TypedDict, Unpack
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _checkpoints, _core, _plugins
+from . import _checkpoints, _core, _daemons, _plugins
 from ._arrays import as_array
 from ._errors import ConvergenceWarning, Error, in_python_terms, warn
 from ._plugins import Function, Scheme
@@ -86,7 +86,7 @@ def lowered(options: Options) -> dict[str, Any]:
         **{name: _number(given, name) for name in ("sigma", "tau", "tol", "time_limit")},
         **{name: _count(given, name) for name in ("max_iter", "threads")},
         **{name: v if v is None else as_array(v, name) for name, v in starts.items()},
-        **dict.fromkeys(("on_record", "is_cancelled", "checkpoint", "checkpoint_every")),
+        **dict.fromkeys(("on_record", "checkpoint", "checkpoint_every")),
         "resume": {},
     }
 
@@ -95,6 +95,7 @@ def run(
     problem: Problem,
     options: Options,
     notify: Callable[[str], None] | None = None,
+    is_cancelled: Callable[[], bool] = lambda: False,
     **hooks: object,
 ) -> Result:
     """solve() without its warnings. `hooks` go to the compiled module."""
@@ -108,9 +109,14 @@ def run(
             if notify:
                 notify(message)
 
-    settings: dict[str, Any] = lowered(options) | hooks
+    def should_stop() -> bool:
+        _daemons.leave_if_exiting()
+        return is_cancelled()
+
+    settings: dict[str, Any] = lowered(options) | hooks | {"is_cancelled": should_stop}
     plugins = registry().notifying(note)
-    fields = _core.solve(plugins, problem._lower(plugins, settings["x0"]), settings)
+    with _daemons.solving():
+        fields = _core.solve(plugins, problem._lower(plugins, settings["x0"]), settings)
     fields["history"] = as_history(fields["history"])
     fields["message"] = in_python_terms(fields["message"])
     if "certificate" in fields:

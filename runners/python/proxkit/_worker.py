@@ -17,7 +17,7 @@ from ._solve import Options, run
 
 
 def solve_here(
-    problem: Problem, options: Options, is_cancelled: Callable[[], bool] | None = None
+    problem: Problem, options: Options, is_cancelled: Callable[[], bool] = lambda: False
 ) -> Result:
     """One solve, in which the BLAS of Python's functions and operators keeps to its threads too."""
     if all(isinstance(part._source, str) for part in problem._parts()):

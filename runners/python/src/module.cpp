@@ -37,7 +37,7 @@ void translate(const std::exception_ptr& thrown, void* /*payload*/) {
 
 NB_MODULE(_core, module) {
     using namespace proxkit;
-    nanobind::set_leak_warnings(false); // A daemon thread may still be solving at exit.
+    nanobind::set_leak_warnings(false); // An object may be alive at exit.
     nanobind::register_exception_translator(python::translate);
     module.attr("version") = config::version;
     module.attr("has_f32") = config::has_f32;

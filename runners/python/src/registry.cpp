@@ -70,8 +70,8 @@ void bind_registry(nb::module_& module) {
         .value("operator", Kind::linear_operator)
         .value("scheme", Kind::scheme)
         .value("problem", Kind::problem);
-    nb::class_<Spec>(module, "Spec");
-    nb::class_<Problem>(module, "Problem");
+    const nb::class_<Spec> opaque_spec(module, "Spec");
+    const nb::class_<Problem> opaque_problem(module, "Problem");
     module.def("spec", make_spec);
     module.def("problem", make_problem, nb::arg(), nb::arg(), nb::arg().none());
     module.def("check", findings_of, nb::arg(), nb::arg(), nb::arg(), nb::arg().none(), nb::arg());

@@ -48,7 +48,7 @@ public:
             return stops([&] {
                 if (PyErr_CheckSignals() != 0)
                     throw nb::python_error();
-                return !is_cancelled_.is_none() && nb::cast<bool>(is_cancelled_());
+                return nb::cast<bool>(is_cancelled_());
             });
         }
         return stopped_;
