@@ -28,7 +28,7 @@ public:
             first_stride = stride(step);
 
         if (is_pinned(step))
-            restart(step.to, {anchor, step.to}, /*lead=*/1, /*trust=*/1);
+            rebalance(restart(step.to), /*lead=*/1);
         else if (epoch_is_full())
             end_epoch(step);
         else if (orbiting_ != 0)
@@ -44,18 +44,16 @@ private:
     static constexpr double rho = 1.95;
 
     void end_epoch(const Step& step) {
-        const Move travel(anchor, step.to);
-        const double last_stride = stride(step);
+        const Journey journey = restart(step.to);
+        const double last_stride = stride(step), steps = journey.steps;
 
-        // On a straight path an epoch covers ρ·age times its last stride, or more. A short epoch
-        // gets some grace, since a new σ stirs up ripples that die by themselves.
-        const bool went_round = length(travel) < (age < 20 ? 0.75 : 1.3) * age * last_stride;
-        const bool pull_paid = orbiting_ != 0 && age >= 10 && last_stride < 0.3 * first_stride;
+        // On a straight path, each step covers ρ times the last stride or more. A short epoch gets
+        // some grace, since a new σ stirs up ripples that die by themselves.
+        const bool went_round =
+            length(journey.travel) < (steps < 20 ? 0.75 : 1.3) * steps * last_stride;
+        const bool pull_paid = orbiting_ != 0 && steps >= 10 && last_stride < 0.3 * first_stride;
 
-        // An orbit, or one slow mode, says more about its phase than about the distance to go.
-        const double trust = orbiting_ != 0 || age > 60 ? 0.5 : 1;
-
-        restart(step.to, travel, lead(), trust);
+        rebalance(journey, lead(), orbiting_ != 0);
         orbiting_ = went_round || pull_paid ? 1 : 0;
     }
 

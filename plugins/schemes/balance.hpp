@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <vector>
 
 namespace proxkit::schemes {
@@ -24,10 +25,11 @@ struct Move {
     Sum x, y;
 };
 
-/// How much of a move rounding can hide or feign: `share` of the iterate's length.
-struct Blur {
-    Sum x, y; ///< The squared norms.
-    double share;
+/// What an epoch did.
+struct Journey {
+    Move travel;
+    Sum size_x, size_y; ///< The squared norms at its end.
+    double steps;
 };
 
 /// A primal step τ and a dual step σᵢ for each term, with τ·Σσᵢ‖Aᵢ‖² just below 1.
@@ -39,8 +41,10 @@ public:
     /// No update changes a step by more than this factor.
     static constexpr double max_change = 100;
 
-    Balance(const Splitting& splitting, std::vector<double> first)
-        : sigmas(std::move(first)), splitting_(splitting), first_(sigmas), wanted_(sigmas) {
+    Balance(const Splitting& splitting, std::vector<double> first, Precision precision)
+        : sigmas(std::move(first)), splitting_(splitting), first_(sigmas), wanted_(sigmas),
+          epsilon_(precision == Precision::f32 ? std::numeric_limits<float>::epsilon()
+                                               : std::numeric_limits<double>::epsilon()) {
         for (std::size_t i = 0; i < sigmas.size(); ++i)
             norms_.push_back(splitting.norm(i) > 0 ? splitting.norm(i) : 1);
     }
@@ -69,11 +73,12 @@ public:
     }
 
     /// Goes a share `trust` of the way, on a log scale, to `lead` times the balanced σᵢ.
-    void update(const Move& travel, const Blur& blur, double lead, double trust) {
-        const double share = blur.share * blur.share;
-        const double x = travel.x.value() + share * blur.x.value();
+    void update(const Journey& journey, double lead, double trust) {
+        // Rounding can hide a way of this squared length, relative to the iterate's.
+        const double blur = std::pow(4 * epsilon_ * journey.steps, 2);
+        const double x = journey.travel.x.value() + blur * journey.size_x.value();
         for (std::size_t i = 0; i < sigmas.size(); ++i) {
-            const double y = travel.y.of_term(i) + share * blur.y.of_term(i);
+            const double y = journey.travel.y.of_term(i) + blur * journey.size_y.of_term(i);
             wanted_[i] = sigmas[i] * within(lead * imbalance(i, x, y), max_change);
         }
         respect_strong_convexity();
@@ -133,6 +138,7 @@ private:
 
     Splitting splitting_;
     std::vector<double> norms_, first_, wanted_;
+    double epsilon_;
 };
 
 } // namespace proxkit::schemes

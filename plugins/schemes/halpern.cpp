@@ -25,7 +25,7 @@ public:
             first_stride = stride(step);
 
         if (epoch_is_full() || (std::fmod(age, 10) == 0 && stride(step) < 0.2 * first_stride))
-            restart(step.to, {anchor, step.to}, /*lead=*/1, /*trust=*/age > 60 ? 0.5 : 1);
+            rebalance(restart(step.to), /*lead=*/1);
         else
             reflect_towards_anchor(step);
         return step;

@@ -2,6 +2,8 @@
 
 #include "balance.hpp"
 
+#include <utility>
+
 namespace proxkit::schemes {
 
 /// What `auto` and `halpern` share: the map T of CP-xx̄y, applied in epochs. An epoch starts from
@@ -12,9 +14,8 @@ protected:
     explicit Restarted(const Setup& setup)
         : Scheme(setup), anchor{x, y},
           balance(*this,
-                  steps_given() ? std::vector<double>(terms(), sigma) : natural_sigmas(*this, x)),
-          epsilon_(setup.precision() == Precision::f32 ? std::numeric_limits<float>::epsilon()
-                                                       : std::numeric_limits<double>::epsilon()) {
+                  steps_given() ? std::vector<double>(terms(), sigma) : natural_sigmas(*this, x),
+                  setup.precision()) {
         remember("anchor-x", anchor.x);
         remember("anchor-y", anchor.y);
         remember("age", age);
@@ -46,16 +47,23 @@ protected:
     /// Epochs grow geometrically, so that each sees a slower part of the error than the last.
     [[nodiscard]] bool epoch_is_full() const { return age >= std::max(5.0, 0.3 * count); }
 
-    /// Starts an epoch at `start`. See Balance::update for the rest.
-    void restart(const Iterate& start, const Move& travel, double lead, double trust) {
-        const Blur blur{squared_norm(start.x), squared_norm(start.y), 4 * epsilon_ * age};
+    /// Starts an epoch at `start`. No sum is read while the old anchor is held, so that the step's
+    /// results can take its memory.
+    Journey restart(const Iterate& start) {
+        Journey journey{
+            {anchor, start}, squared_norm(start.x), squared_norm(start.y), std::exchange(age, 0)};
         anchor = start;
         x = start.x;
         y = start.y;
-        age = 0;
+        return journey;
+    }
+
+    /// On an orbit, and in a long epoch that sees one slow mode, the way travelled depends on the
+    /// phase. Those change the steps by the square root of what they ask for.
+    void rebalance(const Journey& journey, double lead, bool orbit = false) {
         if (steps_given())
             return;
-        balance.update(travel, blur, lead, trust);
+        balance.update(journey, lead, orbit || journey.steps > 60 ? 0.5 : 1);
         adopt_balance();
     }
 
@@ -107,8 +115,6 @@ private:
             }
         adopt_balance();
     }
-
-    double epsilon_;
 };
 
 } // namespace proxkit::schemes
