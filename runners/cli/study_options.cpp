@@ -41,7 +41,9 @@ OptionGroup study_options(const std::vector<std::string>& names) {
         {"alphas", "LIST",
          fmt::format("What inertia compares; by default {}.", fmt::join(paper.alphas, ","))},
         {"iterations", "N",
-         fmt::format("Of each run that has no stopping rule; by default {}.", paper.iterations)},
+         fmt::format(
+             "Of each run that has no stopping rule; by default {}, and {} for equivalence.",
+             paper.iterations, paper.twin_iterations)},
         {"max-iter", "N",
          fmt::format("The limit on each run that has a stopping rule; by default {}.",
                      paper.max_iter)},
@@ -71,6 +73,7 @@ studies::Settings read_study_settings(const Given& given, ValueReader& reader) {
     settings.sigma = given.number("sigma");
     settings.tau = given.number("tau");
     settings.iterations = given.integer("iterations").value_or(settings.iterations);
+    settings.twin_iterations = given.integer("iterations").value_or(settings.twin_iterations);
     settings.optimum = given.number("optimum");
     if (given.has("precision"))
         settings.precision =

@@ -72,7 +72,7 @@ std::vector<Follower> follow(const Conditions& conditions, const Image& image, c
         followers.push_back({"wrong", std::move(wrong), {label + ", wrong", pair, true}});
     }
 
-    for (std::size_t k = 1; k <= conditions.iterations; ++k) {
+    for (std::size_t k = 1; k <= conditions.twin_iterations; ++k) {
         leader.step();
         const experiments::Point w = point_of(leader);
         for (Follower& follower : followers) {
@@ -82,7 +82,7 @@ std::vector<Follower> follow(const Conditions& conditions, const Image& image, c
             follower.differences.add(static_cast<double>(k), largest_of({in_x, in_y}));
             csv.add({image.name, trial.name, twins.cp, twins.ladm, follower.start, k, in_x, in_y});
         }
-        progress.reach(k, conditions.iterations);
+        progress.reach(k, conditions.twin_iterations);
     }
     return followers;
 }
@@ -91,8 +91,8 @@ void study_twins_on(const Conditions& conditions, const Image& image, std::size_
                     Report& report, Progress& progress) {
     Table table{.caption = fmt::format("The largest difference in any entry of x or y over {} "
                                        "steps, on {} ({}, α = {:g}).",
-                                       conditions.iterations, image.name, conditions.steps_text(),
-                                       conditions.alpha),
+                                       conditions.twin_iterations, image.name,
+                                       conditions.steps_text(), conditions.alpha),
                 .columns = {"problem", "CP", "LADM", "condition", "right start", "wrong start"},
                 .text_columns = 4,
                 .block = all_twins.size()};
@@ -120,7 +120,7 @@ void study_twins_on(const Conditions& conditions, const Image& image, std::size_
     report.add_table(std::move(table));
 }
 
-void run_equivalence(const Session& session, Report& report, Progress& progress) {
+void run_equivalence(const Workload& workload, Report& report, Progress& progress) {
     Csv csv = report.csv(
         {"image", "problem", "cp", "ladm", "start", "iteration", "x_difference", "y_difference"});
     report.add_paragraph(fmt::format(
@@ -130,21 +130,22 @@ void run_equivalence(const Session& session, Report& report, Progress& progress)
         "as all four CP orders make the same y on it. In tv-l1, min ‖x − image‖₁ + TV(x), neither "
         "prox is affine.",
         start_noise));
-    session.for_each_image(progress, [&](const Image& image, std::size_t number, Progress& part) {
-        study_twins_on(session.conditions, image, number, csv, report, part);
+    workload.for_each_image(progress, [&](const Image& image, std::size_t number, Progress& part) {
+        study_twins_on(workload.conditions, image, number, csv, report, part);
     });
 }
 
 } // namespace
 
 Study equivalence_study() {
-    return {{"equivalence",
-             "Each CP form against its LADM twin, from right and wrong starts",
-             {"alpha", "iterations", "seed"}},
-            Study::Sample::one_small,
-            {0.4},
-            [](const Settings& settings) { return 70 * static_cast<double>(settings.iterations); },
-            run_equivalence};
+    return {
+        {"equivalence",
+         "Each CP form against its LADM twin, from right and wrong starts",
+         {"alpha", "iterations", "seed"}},
+        Study::Sample::first_smallest,
+        {0.4},
+        [](const Settings& settings) { return 90 * static_cast<double>(settings.twin_iterations); },
+        run_equivalence};
 }
 
 } // namespace proxkit::studies

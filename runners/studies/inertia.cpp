@@ -12,10 +12,10 @@ namespace {
 /// The iterations of every image, by tolerance, ratio and α.
 using Counts = std::map<std::tuple<double, double, double>, std::vector<double>>;
 
-void report_inertia(const Session& session, const Counts& counts, Report& report) {
-    const Conditions& conditions = session.conditions;
+void report_inertia(const Workload& workload, const Counts& counts, Report& report) {
+    const Conditions& conditions = workload.conditions;
     std::vector<std::string> names;
-    for (const Image& image : session.images)
+    for (const Image& image : workload.images)
         names.push_back(image.name);
     report.add_paragraph("The paper: a larger α generally takes fewer iterations, but above 0.3 "
                          "the scheme may slow down or be unstable, most of all with few "
@@ -47,11 +47,11 @@ void report_inertia(const Session& session, const Counts& counts, Report& report
     report.add_table(std::move(table));
 }
 
-void run_inertia(const Session& session, Report& report, Progress& progress) {
-    const Conditions& conditions = session.conditions;
+void run_inertia(const Workload& workload, Report& report, Progress& progress) {
+    const Conditions& conditions = workload.conditions;
     Csv csv = report.csv({"image", "ratio", "alpha", "tol", "iterations"});
     Counts counts;
-    session.for_each_image(progress, [&](const Image& image, std::size_t, Progress& part) {
+    workload.for_each_image(progress, [&](const Image& image, std::size_t, Progress& part) {
         for (const double ratio : conditions.ratios) {
             Progress level = part.next_of(conditions.ratios.size(), percent(ratio));
             const Problem problem = conditions.measured(image, ratio);
@@ -67,7 +67,7 @@ void run_inertia(const Session& session, Report& report, Progress& progress) {
             }
         }
     });
-    report_inertia(session, counts, report);
+    report_inertia(workload, counts, report);
 }
 
 } // namespace
@@ -76,7 +76,7 @@ Study inertia_study() {
     return {{"inertia",
              "The iterations of icp-yyx for several α",
              {"ratio", "tol", "alphas", "max-iter", "seed"}},
-            Study::Sample::largest,
+            Study::Sample::first_largest,
             paper_ratios(),
             [](const Settings& settings) {
                 return static_cast<double>(settings.alphas.size()) * usual_iterations(settings);

@@ -107,7 +107,7 @@ void study_orders_on(const Conditions& conditions, const Image& image, std::size
     report.add_table(std::move(table));
 }
 
-void run_orders(const Session& session, Report& report, Progress& progress) {
+void run_orders(const Workload& workload, Report& report, Progress& progress) {
     Csv csv =
         report.csv({"image", "ratio", "family", "iteration", "res1", "res2", "tv1", "tv2", "snr1",
                     "snr2", "res_difference", "tv_difference", "snr_difference", "y_difference"});
@@ -116,8 +116,8 @@ void run_orders(const Session& session, Report& report, Progress& progress) {
         "ŵᵏ)‖, in TV and in SNR, with or without inertia. On this problem that is no accident: "
         "the prox of f is affine and the start is feasible, so both orders make the same y. The "
         "last column is the largest difference in any entry of y.");
-    session.for_each_image(progress, [&](const Image& image, std::size_t number, Progress& part) {
-        study_orders_on(session.conditions, image, number, csv, report, part);
+    workload.for_each_image(progress, [&](const Image& image, std::size_t number, Progress& part) {
+        study_orders_on(workload.conditions, image, number, csv, report, part);
     });
 }
 
@@ -127,9 +127,9 @@ Study orders_study() {
     return {{"orders",
              "How the orders yȳx and xx̄y differ, plain and inertial",
              {"ratio", "alpha", "iterations", "seed"}},
-            Study::Sample::one_small,
+            Study::Sample::first_smallest,
             paper_ratios(),
-            [](const Settings& settings) { return 16 * static_cast<double>(settings.iterations); },
+            [](const Settings& settings) { return 28 * static_cast<double>(settings.iterations); },
             run_orders};
 }
 

@@ -113,7 +113,7 @@ void study_rates_on(const Conditions& conditions, const Image& image, std::size_
     report.add_table(std::move(table));
 }
 
-void run_rates(const Session& session, Report& report, Progress& progress) {
+void run_rates(const Workload& workload, Report& report, Progress& progress) {
     Csv csv = report.csv(
         {"image", "ratio", "scheme", "iteration", "residual", "least_residual", "bound"});
     report.add_paragraph(fmt::format(
@@ -121,8 +121,8 @@ void run_rates(const Session& session, Report& report, Progress& progress) {
         "the least ‖wʲ⁺¹ − ŵʲ‖² of the first k steps is at most (1 + 2/(1 − 3α))·‖w⁰ − w*‖²/k. "
         "Both are also o(1/k). Here w* is the default scheme's answer at a tolerance of {:g}.",
         solution_tol));
-    session.for_each_image(progress, [&](const Image& image, std::size_t number, Progress& part) {
-        study_rates_on(session.conditions, image, number, csv, report, part);
+    workload.for_each_image(progress, [&](const Image& image, std::size_t number, Progress& part) {
+        study_rates_on(workload.conditions, image, number, csv, report, part);
     });
 }
 
@@ -132,9 +132,9 @@ Study rates_study() {
     return {{"rates",
              "The residuals in the norm of G, under the O(1/k) bounds",
              {"ratio", "alpha", "iterations", "max-iter", "seed"}},
-            Study::Sample::one_small,
+            Study::Sample::first_smallest,
             paper_ratios(),
-            [](const Settings& settings) { return 12 * static_cast<double>(settings.iterations); },
+            [](const Settings& settings) { return 15 * static_cast<double>(settings.iterations); },
             run_rates};
 }
 

@@ -51,24 +51,22 @@ Settings checked(Settings settings) {
     return settings;
 }
 
-std::vector<Image> sample_of(std::vector<Image> images, Study::Sample sample) {
+std::vector<Image> sample_of(const std::vector<Image>& images, Study::Sample sample) {
     const auto size_of = [](const Image& image) { return image.pixels.size(); };
-    if (sample == Study::Sample::one_small)
+    if (sample == Study::Sample::first_smallest)
         return {std::ranges::min(images, {}, size_of)};
-    if (sample == Study::Sample::largest) {
-        const std::size_t most = shapes_of(images).back().size();
-        std::erase_if(images, [&](const Image& image) { return size_of(image) < most; });
-    }
+    if (sample == Study::Sample::first_largest)
+        return {*std::ranges::max_element(images, {}, size_of)};
     return images;
 }
 
 struct Task {
     Study study;
-    Session session;
+    Workload workload;
 
     [[nodiscard]] double cost() const {
-        return study.cost(session.conditions) * session.pixels() *
-               static_cast<double>(session.conditions.ratios.size());
+        return study.cost(workload.conditions) * workload.pixels() *
+               static_cast<double>(workload.conditions.ratios.size());
     }
 };
 
@@ -81,12 +79,12 @@ std::vector<Task> plan(const Registry& registry, const Request& request) {
     for (const Study& study : all_studies()) {
         if (!is_all && study.description.name != request.study)
             continue;
-        Session session{conditions, is_all || request.images.empty()
-                                        ? sample_of(images, study.sample)
-                                        : images};
+        Workload workload{conditions, is_all || request.images.empty()
+                                          ? sample_of(images, study.sample)
+                                          : images};
         if (conditions.ratios.empty())
-            session.conditions.ratios = study.ratios;
-        tasks.push_back({study, std::move(session)});
+            workload.conditions.ratios = study.ratios;
+        tasks.push_back({study, std::move(workload)});
     }
     return tasks;
 }
@@ -151,9 +149,9 @@ void run(const Registry& registry, const Request& request) {
     std::vector<std::string> names;
     for (const Task& task : tasks) {
         if (task.study.check != nullptr)
-            task.study.check(task.session);
+            task.study.check(task.workload);
         else
-            check_paper_steps(task.session.conditions);
+            check_paper_steps(task.workload.conditions);
         cost += task.cost();
         names.push_back(task.study.description.name);
     }
@@ -172,7 +170,7 @@ void run(const Registry& registry, const Request& request) {
         const Description& description = task.study.description;
         Progress part = progress.next(task.cost() / cost, description.name);
         report.begin_study(description.name, description.summary);
-        task.study.run(task.session, report, part);
+        task.study.run(task.workload, report, part);
         report.end_study();
     }
 }

@@ -141,8 +141,8 @@ void compare_schemes(const Conditions& conditions, const Labelled<Problem>& subj
     report.add_table(summary_of(conditions, name, traces, yardstick));
 }
 
-void run_schemes(const Session& session, Report& report, Progress& progress) {
-    const Conditions& conditions = session.conditions;
+void run_schemes(const Workload& workload, Report& report, Progress& progress) {
+    const Conditions& conditions = workload.conditions;
     Csv csv = report.csv({"problem", "scheme", "iteration", "seconds", "objective", "error",
                           "primal_residual", "dual_residual"});
     report.add_paragraph(
@@ -152,7 +152,7 @@ void run_schemes(const Session& session, Report& report, Progress& progress) {
     if (conditions.problem)
         return compare_schemes(conditions, *conditions.problem, 1, csv, report, progress);
     std::size_t number = 0;
-    session.for_each_image(progress, [&](const Image& image, std::size_t, Progress& part) {
+    workload.for_each_image(progress, [&](const Image& image, std::size_t, Progress& part) {
         for (const double ratio : conditions.ratios)
             compare_schemes(conditions,
                             {fmt::format("tv-cs, {} at {}", image.name, percent(ratio)),
@@ -161,11 +161,11 @@ void run_schemes(const Session& session, Report& report, Progress& progress) {
     });
 }
 
-void check_schemes(const Session& session) {
-    const Conditions& conditions = session.conditions;
-    const Problem problem =
-        conditions.problem ? conditions.problem->thing
-                           : conditions.measured(session.images.front(), conditions.ratios.front());
+void check_schemes(const Workload& workload) {
+    const Conditions& conditions = workload.conditions;
+    const Problem problem = conditions.problem ? conditions.problem->thing
+                                               : conditions.measured(workload.images.front(),
+                                                                     conditions.ratios.front());
     for (const auto& [label, scheme] : conditions.schemes) {
         if (std::ranges::count(conditions.schemes, label, &Labelled<Spec>::label) > 1)
             throw Error(fmt::format("--scheme {} is given twice; give each once", label));
@@ -179,7 +179,7 @@ Study schemes_study() {
     return {{"schemes",
              "Error against iterations and time, for any schemes on any problem",
              {"ratio", "iterations", "scheme", "problem", "optimum", "seed"}},
-            Study::Sample::one_small,
+            Study::Sample::first_smallest,
             {0.4},
             [](const Settings& settings) {
                 return static_cast<double>(settings.iterations *

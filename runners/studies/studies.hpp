@@ -32,8 +32,9 @@ struct Settings {
     /// If left out, σ = 5 and τσ = 0.124, except that `schemes` leaves them to each scheme.
     std::optional<double> sigma{}, tau{};
     std::uint64_t seed = 0;
-    std::size_t iterations = 1000; ///< Of the runs that have no stopping rule.
-    std::size_t max_iter = 10'000; ///< Of those that have one.
+    std::size_t iterations = 1000;     ///< Of the runs that have no stopping rule.
+    std::size_t twin_iterations = 200; ///< The same, in `equivalence`.
+    std::size_t max_iter = 10'000;     ///< Of the runs that have one.
     Precision precision = config::has_f64 ? Precision::f64 : Precision::f32;
     std::size_t threads = 0;
 

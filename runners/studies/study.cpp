@@ -45,14 +45,14 @@ std::string Conditions::steps_text() const {
     return fmt::format("σ = {:g}, τ = {:g}", paper_sigma, paper_tau);
 }
 
-double Session::pixels() const {
+double Workload::pixels() const {
     double total = 0;
     for (const Image& image : images)
         total += static_cast<double>(image.pixels.size());
     return total;
 }
 
-void Session::for_each_image(
+void Workload::for_each_image(
     Progress& progress,
     const std::function<void(const Image&, std::size_t, Progress&)>& work) const {
     std::size_t number = 0;

@@ -27,7 +27,7 @@ struct Conditions : Settings {
 };
 
 /// What one study has to work with.
-struct Session {
+struct Workload {
     Conditions conditions; ///< With the study's ratios filled in.
     std::vector<Image> images;
 
@@ -41,16 +41,16 @@ struct Session {
 
 struct Study {
     /// The images that it takes as a part of "all", or of the generated ones.
-    enum class Sample { every, largest, one_small };
+    enum class Sample { every, first_smallest, first_largest };
 
     Description description;
     Sample sample;
     std::vector<double> ratios;
     /// An estimate of its work on one pixel at one ratio, in plain iterations.
     double (*cost)(const Settings&);
-    void (*run)(const Session&, Report&, Progress&);
+    void (*run)(const Workload&, Report&, Progress&);
     /// May throw, before anything is written, for what `run` would refuse.
-    void (*check)(const Session&) = nullptr;
+    void (*check)(const Workload&) = nullptr;
 };
 
 Study tables_study();

@@ -56,14 +56,14 @@ std::vector<Csv::Cell> csv_row(const Comparison& row) {
     return cells;
 }
 
-Table paper_table(const Session& session, const std::vector<Comparison>& rows, double tol) {
-    const Conditions& conditions = session.conditions;
+Table paper_table(const Workload& workload, const std::vector<Comparison>& rows, double tol) {
+    const Conditions& conditions = workload.conditions;
     Table table{.caption = fmt::format("Results for ε = {:g} ({}, α = {:g}, x⁰ = Bᵀb, y⁰ = 0).",
                                        tol, conditions.steps_text(), conditions.alpha),
                 .columns = {"level", "size", "image", "TV(x)", "‖u − Ax‖∞", "SNR", "It1", "TV(x)",
                             "‖u − Ax‖∞", "SNR", "It2", "It2/It1"},
                 .text_columns = 3,
-                .block = session.images.size(),
+                .block = workload.images.size(),
                 .groups = {{"", 3}, {"cp-yyx", 4}, {"icp-yyx", 4}, {"", 1}}};
     const auto add = [&](const Comparison& row, const Shape& shape) {
         std::vector<std::string> cells{percent(row.ratio), shape.text(), row.image->name};
@@ -74,7 +74,7 @@ Table paper_table(const Session& session, const std::vector<Comparison>& rows, d
         table.rows.push_back(std::move(cells));
     };
     for (const double ratio : conditions.ratios)
-        for (const Shape& shape : shapes_of(session.images))
+        for (const Shape& shape : shapes_of(workload.images))
             for (const Comparison& row : rows)
                 if (row.tol == tol && row.ratio == ratio && row.image->pixels.shape() == shape)
                     add(row, shape);
@@ -109,16 +109,16 @@ Table digest(const Conditions& conditions, const std::vector<Comparison>& rows) 
     return table;
 }
 
-Plot mean_iterations(const Session& session, const std::vector<Comparison>& rows, double tol,
+Plot mean_iterations(const Workload& workload, const std::vector<Comparison>& rows, double tol,
                      Csv& csv) {
     Plot plot{fmt::format("Mean iterations to ε = {:g}", tol),
-              level_axis(session.conditions.ratios),
+              level_axis(workload.conditions.ratios),
               {"iterations"}};
-    for (const Shape& shape : shapes_of(session.images)) {
+    for (const Shape& shape : shapes_of(workload.images)) {
         const std::size_t colour = plot.series.size() / 2;
         Series plain{"cp-yyx, " + shape.text(), colour, true};
         Series inertial{"icp-yyx, " + shape.text(), colour};
-        for (const double ratio : session.conditions.ratios) {
+        for (const double ratio : workload.conditions.ratios) {
             std::vector<double> it1, it2;
             for (const Comparison& row : rows)
                 if (row.tol == tol && row.ratio == ratio && row.image->pixels.shape() == shape) {
@@ -134,25 +134,25 @@ Plot mean_iterations(const Session& session, const std::vector<Comparison>& rows
     return plot;
 }
 
-void report_tables(const Session& session, const std::vector<Comparison>& rows, Report& report) {
+void report_tables(const Workload& workload, const std::vector<Comparison>& rows, Report& report) {
     report.add_paragraph(
         "The paper: icp-yyx takes roughly 70% to 80% of the iterations of cp-yyx, mostly with a "
         "slightly better TV, ‖u − Ax‖∞ and SNR, and the counts vary little with the image's size.");
-    report.add_table(digest(session.conditions, rows));
+    report.add_table(digest(workload.conditions, rows));
     Csv means = report.csv({"height", "width", "ratio", "tol", "images", "it1", "it2"}, "means");
-    for (const double tol : session.conditions.tols)
-        report.add_plot(fmt::format("tol-{}", tol), mean_iterations(session, rows, tol, means));
-    for (const double tol : session.conditions.tols)
-        report.add_table(paper_table(session, rows, tol));
+    for (const double tol : workload.conditions.tols)
+        report.add_plot(fmt::format("tol-{}", tol), mean_iterations(workload, rows, tol, means));
+    for (const double tol : workload.conditions.tols)
+        report.add_table(paper_table(workload, rows, tol));
 }
 
-void run_tables(const Session& session, Report& report, Progress& progress) {
-    const Conditions& conditions = session.conditions;
+void run_tables(const Workload& workload, Report& report, Progress& progress) {
+    const Conditions& conditions = workload.conditions;
     Csv csv = report.csv({"image", "height", "width", "ratio", "tol", "tv1", "infeasibility1",
                           "snr1", "it1", "tv2", "infeasibility2", "snr2", "it2", "it2_over_it1"});
     std::vector<Comparison> rows;
     std::vector<Report::Gallery> galleries;
-    session.for_each_image(progress, [&](const Image& image, std::size_t number, Progress& part) {
+    workload.for_each_image(progress, [&](const Image& image, std::size_t number, Progress& part) {
         std::vector<Picture> pictures{{"truth", image.name, image.pixels}};
         for (const double ratio : conditions.ratios) {
             Progress level = part.next_of(conditions.ratios.size(), percent(ratio));
@@ -173,7 +173,7 @@ void run_tables(const Session& session, Report& report, Progress& progress) {
         galleries.push_back(report.gallery(std::to_string(number), pictures));
     });
 
-    report_tables(session, rows, report);
+    report_tables(workload, rows, report);
     report.add_heading("The images, and what icp-yyx rebuilt");
     for (const Report::Gallery& gallery : galleries)
         report.add_gallery(gallery);

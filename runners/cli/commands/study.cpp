@@ -3,6 +3,7 @@
 #include "problem_options.hpp"
 #include "progress_bar.hpp"
 #include "study_options.hpp"
+#include "text.hpp"
 
 #include <fmt/format.h>
 
@@ -81,6 +82,17 @@ studies::Request request_on_problem(const Registry& registry, const std::string&
     return request;
 }
 
+/// As a shell would take it again.
+std::string command_line_of(const std::vector<std::string>& words) {
+    std::string line = "proxkit study";
+    for (const std::string& word : words) {
+        const bool is_plain =
+            word.find_first_of(" \t\n\"'\\$`&|;<>()[]{}*?!#~") == std::string::npos;
+        line += is_plain ? " " + word : " '" + replaced(word, "'", "'\\''") + "'";
+    }
+    return line;
+}
+
 int study_command(Invocation& invocation) {
     if (invocation.words.empty() || invocation.words.front().starts_with('-'))
         explain_study(invocation);
@@ -92,7 +104,7 @@ int study_command(Invocation& invocation) {
     studies::Request request = problem ? request_on_problem(registry, *problem, words, reader)
                                        : request_on_images(study, words, reader);
     request.inputs = reader.files;
-    request.command = fmt::format("proxkit study {}", fmt::join(invocation.words, " "));
+    request.command = command_line_of(invocation.words);
     {
         ProgressBar bar(/*log_every=*/std::chrono::seconds(10));
         request.progress = [&bar](double done, const std::string& text) { bar.show(done, text); };

@@ -43,12 +43,14 @@ std::string latex_head(const Table& table) {
            latex_row(table.columns) + "\\midrule\n";
 }
 
+/// Its head does not repeat, as that would need a second run of LaTeX to line up.
 std::string longtable(const Table& table) {
-    std::string out = fmt::format(
-        "\\begin{{longtable}}{{{0}{1}}}\n\\caption{{{2}}} \\\\\n{3}\\endfirsthead\n{3}\\endhead\n",
-        std::string(table.text_columns, 'l'),
-        std::string(table.columns.size() - table.text_columns, 'r'), latex_text(table.caption),
-        latex_head(table));
+    constexpr std::size_t half_page = 30; // In rows.
+    std::string out = table.rows.size() > half_page ? "\\clearpage\n" : "";
+    out += fmt::format("\\begin{{longtable}}{{{0}{1}}}\n\\caption{{{2}}} \\\\\n{3}",
+                       std::string(table.text_columns, 'l'),
+                       std::string(table.columns.size() - table.text_columns, 'r'),
+                       latex_text(table.caption), latex_head(table));
     for (std::size_t i = 0; i < table.rows.size(); ++i)
         out += (starts_block(table, i) ? "\\midrule\n" : "") + latex_row(table.rows[i]);
     return out + "\\bottomrule\n\\end{longtable}\n\n";
@@ -75,7 +77,7 @@ std::string to_html(const Table& table) {
 std::string to_latex(const std::vector<Table>& tables) {
     std::string out = R"(\documentclass{article}
 \usepackage[T1]{fontenc}
-\usepackage[margin=15mm]{geometry}
+\usepackage[paperwidth=280mm,paperheight=297mm,margin=15mm]{geometry}
 \usepackage{booktabs,longtable}
 \setlength{\LTcapwidth}{\textwidth}
 \setlength{\tabcolsep}{4pt}
