@@ -24,15 +24,33 @@ const Remembered* first_vector(const std::vector<Remembered>& members, const Con
     return nullptr;
 }
 
-void save_vector(Engine& engine, const std::string& key, const Vector& vector,
-                 const std::vector<Remembered>& members, Solver::State& state) {
+void save_vector(Engine& engine, const std::string& prefix, const std::string& key,
+                 const Vector& vector, const std::vector<Remembered>& members,
+                 Solver::State& state) {
     const Remembered* first = first_vector(members, [&](const auto& /*other*/, const Vector& v) {
         return v.handle() && v.handle().id() == vector.handle().id();
     });
-    if (std::get<Vector*>(first->member) == &vector)
-        state[vector_key(key, engine.side_of(vector.handle()))] = engine.read(vector);
-    else
+    const Side side = engine.side_of(vector.handle());
+    const bool is_alias = std::get<Vector*>(first->member) != &vector;
+    state[vector_key(key, side)] =
+        is_alias ? state.at(vector_key(prefix + first->name, side)) : engine.read(vector);
+    if (is_alias)
         state[alias_key(key, *first)] = Array(std::vector{1.0});
+}
+
+/// A caller may have changed one of two members that were saved as one.
+bool have_parted(const std::string& key, const std::string& other, const Solver::State& state) {
+    for (const Side side : {Side::primal, Side::dual}) {
+        const auto a = state.find(vector_key(key, side)), b = state.find(vector_key(other, side));
+        if (a == state.end() || b == state.end())
+            continue;
+        if (a->second.size() != b->second.size())
+            return true;
+        for (std::size_t i = 0; i < a->second.size(); ++i)
+            if (a->second[i] != b->second[i])
+                return true;
+    }
+    return false;
 }
 
 Vector restored_vector(Engine& engine, const std::string& key, const Solver::State& state) {
@@ -59,7 +77,7 @@ void save_members(Engine& engine, const std::vector<Remembered>& members, const 
         else if (const auto* numbers = std::get_if<std::vector<double>*>(&member))
             state[key] = Array(**numbers);
         else if (const Vector& vector = *std::get<Vector*>(member); vector.handle())
-            save_vector(engine, key, vector, members, state);
+            save_vector(engine, prefix, key, vector, members, state);
     }
 }
 
@@ -69,7 +87,8 @@ void restore_members(Engine& engine, const std::vector<Remembered>& members,
         const std::string key = prefix + name;
         if (auto* const* vector = std::get_if<Vector*>(&member)) {
             const Remembered* same = first_vector(members, [&](const auto& other, auto& /*v*/) {
-                return state.contains(alias_key(key, other));
+                return state.contains(alias_key(key, other)) &&
+                       !have_parted(key, prefix + other.name, state);
             });
             **vector = same != nullptr ? *std::get<Vector*>(same->member)
                                        : restored_vector(engine, key, state);
