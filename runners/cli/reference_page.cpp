@@ -65,6 +65,8 @@ std::string reference_entry(const Plugin& plugin) {
             if (is_operand(parameter) && declared.input != Declaration::Input::measurements)
                 entry += fmt::format("\n`{}`: {}\n", upper_case(parameter.name),
                                      markdown(parameter.help));
+        if (declared.input == Declaration::Input::dataset)
+            entry += "\n`--response`: " + markdown(usage.groups[0].options.at(0).help) + "\n";
         std::erase_if(parameters, is_operand);
     }
     entry += parameter_table(parameters, plugin.kind == Kind::problem ? "--" : "");

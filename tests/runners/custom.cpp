@@ -34,6 +34,14 @@ TEST_CASE("custom pairs each --g with the --A after it, and the others with the 
                  {1, 3});
 }
 
+TEST_CASE("a product applies its right factor first, and its number scales it") {
+    // 2·diag(1, 3)·swap maps (5, 1) to (2, 30).
+    check_custom(Folder(),
+                 "--g 'squared-l2(center=[2, 30])' "
+                 "--A '2*diagonal(data=[1, 3])*matrix(data=[[0, 1], [1, 0]])'",
+                 {5, 1});
+}
+
 TEST_CASE("custom takes the shape of x from --shape, real or complex") {
     const Folder folder;
     const std::string shrunk = "--f 'squared-l2(center=3)' --g l1 --shape 2x1";
