@@ -74,6 +74,8 @@ std::vector<Value> values_for(const Parameter& parameter, Kind kind, const Shape
     case Type::choice:
         return {};
     case Type::array: {
+        if (parameter.name == "shape")
+            return {shape, Shape{shape.elements()}};
         std::vector<Value> arrays;
         for (const Shape& own : array_shapes(kind, shape))
             arrays.emplace_back(array_for(parameter, own, random));

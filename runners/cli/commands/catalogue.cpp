@@ -1,4 +1,5 @@
 #include "command.hpp"
+#include "custom.hpp"
 #include "problem_options.hpp"
 #include "reference_page.hpp"
 
@@ -55,6 +56,10 @@ int describe_command(Invocation& invocation) {
                        {},
                        {"proxkit describe icp-yyx"}},
                       invocation.words);
+    if (given.operands.front() == "custom") {
+        fmt::print("custom (problem): {}\n\nSee 'proxkit solve custom --help'.\n", custom_summary);
+        return 0;
+    }
     for (const Plugin* plugin : invocation.registry().find(given.operands.front())) {
         const Declaration& declared = plugin->declaration;
         fmt::print("{} ({}): {}\n", declared.name, to_string(plugin->kind), declared.summary);
