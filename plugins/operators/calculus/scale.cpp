@@ -28,6 +28,7 @@ private:
         if (const auto norm = support::known_norm(traits))
             traits.norm_bound = std::abs(by) * *norm;
         traits.orthonormal_rows = traits.orthonormal_rows && std::abs(by) == 1;
+        traits.adds = false;
         return traits;
     }
 
