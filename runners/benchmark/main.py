@@ -21,6 +21,9 @@ PARTS = {
     "deblur": "applications",
     "mri": "applications",
     "lasso": "applications",
+    "gain": "convergence",
+    "trust": "convergence",
+    "steps": "convergence",
 }
 """Each part is a function of that name, in the module given."""
 
