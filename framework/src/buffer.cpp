@@ -2,8 +2,6 @@
 #include <proxkit/detail/memory.hpp>
 #include <proxkit/error.hpp>
 
-#include <fmt/format.h>
-
 #include <sys/mman.h>
 
 #include <cstdint>
@@ -24,7 +22,8 @@ std::shared_ptr<void> allocate(std::size_t bytes) {
     const std::size_t mapped = bytes + 2 * huge_page;
     void* base = mmap(nullptr, mapped, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     if (base == MAP_FAILED)
-        throw Error(fmt::format("there is not enough memory for another {} MiB", bytes >> 20));
+        throw Error("there is not enough memory for another " +
+                    bytes_text(static_cast<double>(bytes)));
     const std::shared_ptr<void> mapping(base, [mapped](void* memory) { munmap(memory, mapped); });
 
     void* start = base;

@@ -6,6 +6,7 @@
 #include "noise.hpp"
 
 #include <proxkit/config.hpp>
+#include <proxkit/detail/memory.hpp>
 #include <proxkit/detail/random.hpp>
 #include <proxkit/parallel.hpp>
 #include <proxkit/solver.hpp>
@@ -152,6 +153,9 @@ Spec near_readings(const Measurements& measurements, const std::vector<double>& 
 }
 
 std::vector<double> estimate_noise(const Registry& registry, const Measurements& measurements) {
+    constexpr std::size_t images_held = 20; // By a solver and two fits.
+    detail::require_memory(measurements.shape.size(), images_held * sizeof(FitReal),
+                           "estimating the noise");
     std::vector<double> noise(measurements.b.size() / measurements.rows.size());
     const bool side_by_side = noise.size() > 1 && measurements.shape.size() <= 1 << 16;
     const auto estimate = [&](std::size_t k) {

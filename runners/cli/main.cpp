@@ -103,7 +103,10 @@ int main(int argc, char** argv) { // NOLINT(bugprone-exception-escape): only if 
     static_cast<void>(std::signal(SIGXFSZ, SIG_IGN));
     try {
         Invocation invocation({argv + 1, argv + argc});
-        return dispatch(invocation);
+        const int code = dispatch(invocation);
+        if (std::fflush(stdout) != 0)
+            throw proxkit::Error("cannot write to the standard output");
+        return code;
     } catch (const HelpShown&) {
         return 0;
     } catch (const std::bad_alloc&) {

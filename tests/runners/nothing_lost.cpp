@@ -97,6 +97,14 @@ TEST_CASE("a checkpoint that finds no room keeps the old one, and does not end t
     CHECK(io::read_array(folder.path("x.npy")).shape() == Shape{32, 32});
 }
 
+TEST_CASE("a report that finds no room is a failure") {
+    const Folder folder;
+    folder.put("r.csv", "1\n2\n");
+    const auto run = folder.run("proxkit convert r.csv >/dev/full");
+    CHECK(run.code == 2);
+    check_mentions(run.err, "standard output");
+}
+
 TEST_CASE("a shape beyond the indices or the memory is refused") {
     const Folder folder;
     const auto refusal = [&](double side, std::size_t channels) {

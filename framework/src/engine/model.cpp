@@ -45,17 +45,18 @@ Model<T>::Model(const Registry& registry, const Problem& problem) {
         throw Error("x has shape " + shape.text() + ", and must not be empty");
     // No scheme does with less than x, the next x and a copy for the result, and the same of y.
     constexpr std::size_t copies = 3;
-    const std::string what = "a solve for an x of " + shape.text() + " at the least";
+    const std::string what = "the leanest solve for an x of " + shape.text();
     std::size_t reals = shape.size();
     require_memory(reals, copies * sizeof(T), what);
-    functions.push_back(registry.function<T>(problem.f, shape));
     operators.emplace_back();
     for (const Term& term : problem.terms) {
         operators.push_back(registry.linear_operator<T>(term.A, shape));
         reals += operators.back()->range().size();
         require_memory(reals, copies * sizeof(T), what);
-        functions.push_back(registry.function<T>(term.g, operators.back()->range()));
     }
+    functions.push_back(registry.function<T>(problem.f, shape));
+    for (std::size_t i = 0; i < problem.terms.size(); ++i)
+        functions.push_back(registry.function<T>(problem.terms[i].g, operators[i + 1]->range()));
 }
 
 template struct Model<float>;
