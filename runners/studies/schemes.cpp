@@ -98,11 +98,15 @@ Table summary_of(const Conditions& conditions, const std::string& name,
 
 void plot_traces(const Conditions& conditions, const std::string& name, std::size_t number,
                  const std::vector<Trace>& traces, const Yardstick& yardstick, Report& report) {
+    // On a linear axis, one slow scheme would press all the others against the edge.
+    const auto seconds_of = [](const Trace& trace) { return trace.records.back().seconds; };
+    const auto [quickest, slowest] = std::ranges::minmax_element(traces, {}, seconds_of);
+    const bool times_differ = seconds_of(*slowest) > 4 * seconds_of(*quickest);
     for (const std::string measure : {"error", "residual"})
         for (const std::string cost : {"iterations", "seconds"}) {
             Plot plot{
                 name,
-                {cost},
+                {cost, cost == "seconds" && times_differ},
                 {measure == "error" ? "error in the objective" : "optimality residual", true}};
             for (std::size_t i = 0; i < traces.size(); ++i) {
                 Series series{conditions.schemes[i].label, i};
