@@ -79,23 +79,23 @@ private:
         project(weights_in(weights), v, out);
     }
 
-    /// Where a batch of groups lies in a tile.
+    /// Where a batch of groups lies in a tile: `count` of them, `granule` sites apart.
     struct Place {
-        std::size_t plane, site, count;
+        std::size_t plane, site, count, granule = 1;
     };
 
     struct Unweighted {
         Batch operator()(Place /*place*/) const { return Batch(T(1)); }
     };
 
-    [[nodiscard]] auto weights_in(Tile<const T> weights) const {
-        return [weights, granule = this->traits().granule](Place place) {
+    static auto weights_in(Tile<const T> weights) {
+        return [weights](Place place) {
             const T* first = &weights.plane(place.plane)[place.site];
-            if (granule == 1 && place.count == lanes)
+            if (place.granule == 1 && place.count == lanes)
                 return simd::load(first);
             std::array<T, lanes> each{};
             for (std::size_t group = 0; group < place.count; ++group)
-                each[group] = first[group * granule];
+                each[group] = first[group * place.granule];
             return simd::load(each.data());
         };
     }
@@ -129,9 +129,9 @@ private:
             visit(Tile<const T>{v.plane(p).data(), planes, v.width, v.stride, v.first, v.sites}, p);
     }
 
-    /// The squared lengths of `count` ≤ lanes groups, from site i on.
-    Batch squared_lengths(Tile<const T> v, std::size_t i, std::size_t count) const {
-        const std::size_t granule = this->traits().granule;
+    /// The squared lengths of at most `lanes` groups.
+    static Batch squared_lengths(Tile<const T> v, Place at) {
+        const std::size_t i = at.site, count = at.count, granule = at.granule;
         Batch squares(T(0));
         if (granule == 1 && count == lanes) {
             for (std::size_t p = 0; p < v.planes; ++p) {
@@ -157,8 +157,8 @@ private:
             for (std::size_t group = 0, groups = u.width / granule; group < groups;
                  group += lanes) {
                 std::array<T, lanes> terms{};
-                const Place at{first, group * granule, std::min(lanes, groups - group)};
-                simd::store(terms.data(), term(squared_lengths(u, at.site, at.count), at));
+                const Place at{first, group * granule, std::min(lanes, groups - group), granule};
+                simd::store(terms.data(), term(squared_lengths(u, at), at));
                 for (std::size_t lane = 0; lane < lanes; ++lane)
                     totals[lane] += terms[lane];
             }
@@ -172,16 +172,20 @@ private:
         const std::size_t granule = this->traits().granule;
         over_stacks(tile, [&](Tile<const T> v, std::size_t first) {
             std::size_t i = granule == 1 && v.planes == 2 ? rescale_pairs(v, out, factor) : 0;
-            for (; granule == 1 && i + lanes <= v.width; i += lanes) {
-                const Batch factors = factor(squared_lengths(v, i, lanes), {first, i, lanes});
+            for (; granule <= 2 && i + lanes <= v.width; i += lanes) {
+                const Place at{first, i, lanes};
+                Batch squares = squared_lengths(v, at);
+                if (granule == 2) // Both lanes of a complex number get the whole length.
+                    squares += simd::exchange<1, T>(squares);
+                const Batch factors = factor(squares, at);
                 for (std::size_t p = 0; p < v.planes; ++p)
                     simd::store(&out.plane(first + p)[i], factors * simd::load(&v.plane(p)[i]));
             }
             for (; i < v.width; i += lanes * granule) {
                 const std::size_t count = std::min(lanes, (v.width - i) / granule);
+                const Place at{first, i, count, granule};
                 std::array<T, lanes> factors{};
-                simd::store(factors.data(),
-                            factor(squared_lengths(v, i, count), {first, i, count}));
+                simd::store(factors.data(), factor(squared_lengths(v, at), at));
                 for (std::size_t p = 0; p < v.planes; ++p)
                     for (std::size_t group = 0, j = i; group < count; ++group)
                         for (std::size_t member = 0; member < granule; ++member, ++j)

@@ -36,7 +36,7 @@ private:
     }
 
     double do_conjugate_value(Tile<const T> y) const override {
-        return total_ * std::ranges::max(y.plane());
+        return total_ * support::largest_of(y.width, entry_of(y));
     }
 
     void do_prox_conjugate(double step, Tile<const T> v, Tile<T> out) const override {

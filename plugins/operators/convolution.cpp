@@ -35,7 +35,7 @@ private:
     using Method = std::variant<convolution::Direct<T>, convolution::Spectral<T>>;
 
     /// About what two FFTs cost for each pixel, in the units of cost_of().
-    static constexpr std::size_t spectral_cost = 200;
+    static constexpr std::size_t spectral_cost = 150;
 
     Convolution(const Setup& setup, const convolution::Grid& grid,
                 const convolution::Stencil& stencil)

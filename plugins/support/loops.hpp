@@ -28,6 +28,16 @@ double sum_over(std::size_t size, const Term& term) {
     });
 }
 
+/// The largest term(i) over i < size.
+template <class Term>
+double largest_of(std::size_t size, const Term& term) {
+    double largest = -std::numeric_limits<double>::infinity();
+#pragma omp simd reduction(max : largest)
+    for (std::size_t i = 0; i < size; ++i)
+        largest = term(i) > largest ? term(i) : largest;
+    return largest;
+}
+
 template <Real T>
 double dot(std::span<const T> a, std::span<const T> b) {
     return sum_over(a.size(), [=](std::size_t i) { return double{a[i]} * b[i]; });

@@ -17,6 +17,7 @@ void sum_taps_at(std::size_t i, std::size_t taps, const TapAt& tap_at, bool add,
     using Batch = simd::Batch<T>;
     constexpr std::size_t lanes = simd::lanes<T>;
     std::array<Batch, Batches> sums;
+#pragma GCC unroll 8
     for (std::size_t b = 0; b < Batches; ++b)
         sums[b] = add ? simd::load(out + i + b * lanes) : Batch(T(0));
     for (std::size_t k = 0; k < taps; ++k) {
@@ -24,6 +25,7 @@ void sum_taps_at(std::size_t i, std::size_t taps, const TapAt& tap_at, bool add,
         for (std::size_t b = 0; b < Batches; ++b)
             sums[b] = simd::fma(Batch(tap.weight), simd::load(tap.values + i + b * lanes), sums[b]);
     }
+#pragma GCC unroll 8
     for (std::size_t b = 0; b < Batches; ++b)
         simd::store(out + i + b * lanes, sums[b]);
 }

@@ -12,9 +12,8 @@ namespace proxkit::support {
 class Threshold {
 public:
     template <class Entry>
-    Threshold(std::size_t count, const Entry& entry, double total) : depth_(total) {
-        for (std::size_t i = 0; i < count; ++i)
-            top_ = std::max(top_, entry(i));
+    Threshold(std::size_t count, const Entry& entry, double total)
+        : top_(largest_of(count, entry)), depth_(total) {
         while (true) {
             const double sum = sum_over(count, [&](std::size_t i) { return excess(entry(i)); });
             const double active =
@@ -34,8 +33,7 @@ public:
 private:
     [[nodiscard]] double excess(double a) const { return std::max(a - top_ + depth_, 0.0); }
 
-    double top_ = -std::numeric_limits<double>::infinity();
-    double depth_;
+    double top_, depth_;
     double correction_ = 1; ///< Takes the rounding of θ out of the sum.
 };
 
@@ -57,7 +55,7 @@ public:
     }
 
     [[nodiscard]] double sum() const { return sum_over(each_.size(), entry()); }
-    [[nodiscard]] double largest() const { return std::ranges::max(each_.span()); }
+    [[nodiscard]] double largest() const { return largest_of(each_.size(), entry()); }
 
     /// Projects v on the l1 ball, by soft thresholding.
     void project(double radius, std::span<const T> v, std::span<T> out) const {

@@ -127,8 +127,8 @@ TEST_CASE("the calculus rules give the closed forms of what they build") {
 }
 
 TEST_CASE("group-norm shrinks each group of a large array by its own weight") {
-    for (const Shape& shape :
-         {Shape{2, 17001, 1}, Shape{3, 37, 1}, Shape{2, 5701, 3}, complex_shape({2, 19, 2})}) {
+    for (const Shape& shape : {Shape{2, 17001, 1}, Shape{3, 37, 1}, Shape{2, 5701, 3},
+                               complex_shape({2, 37, 1}), complex_shape({2, 19, 2})}) {
         const std::size_t groups = shape[1], sites = shape.size() / shape[0],
                           granule = sites / groups;
         const Values v = random_values(shape);
@@ -186,11 +186,11 @@ TEST_CASE("a constraint accepts its projection of a distant point, and about a d
     for (const char* text :
          {"simplex", "l1-ball", "half-space(normal=1)", "l2-ball(radius=1e-3, center=1e3)",
           "linf-ball(radius=1e-3, center=777.7)",
-          "precomposed(of=l2-ball(radius=1e-3), A=select(data=[1, 0, 1])*dct)"})
+          "precomposed(of=l2-ball(radius=1e-3), A=select(data=[0, 1, 1])*dct)"})
         in_every_build([&]<Real T>(const Registry& level, T) {
             INFO(std::string(text));
             const auto h = level.function<T>(function_spec(text), {3});
-            std::vector<T> u{T(1e6 + 0.3), T(1e6), T(1e6 - 0.1)};
+            std::vector<T> u{T(1e6 + 0.3), T(1e6), T(-1e5)};
             CHECK(std::isinf(h->value(u)));
             h->prox(1, u, u);
             CHECK(h->value(u) == 0);

@@ -41,9 +41,11 @@ double lane_sum(std::size_t count, const Term& term) {
     constexpr std::size_t lanes = 16;
     std::array<double, lanes> sums{};
     std::size_t i = 0;
-    for (; i + lanes <= count; i += lanes)
+    for (; i + lanes <= count; i += lanes) {
+#pragma omp simd
         for (std::size_t lane = 0; lane < lanes; ++lane)
             sums[lane] += term(i + lane);
+    }
     for (; i < count; ++i)
         sums[0] += term(i);
     return std::accumulate(sums.begin(), sums.end(), 0.0);

@@ -12,8 +12,9 @@ class Direct {
 public:
     Direct(const Stencil& stencil, const std::vector<Product>& products, const Grid& grid)
         : grid_(grid), width_(grid.extents[2] * grid.site), before_(stencil.origin[2]),
-          after_(stencil.extents[2] - 1 - before_), zeros_(width_),
-          tasks_(grid.extents[0] * grid.extents[1], width_ + (before_ + after_) * grid.site) {
+          after_(stencil.extents[2] - 1 - before_), lead_((before_ * grid.site + 15) / 16 * 16),
+          zeros_(width_),
+          tasks_(grid.extents[0] * grid.extents[1], lead_ + width_ + after_ * grid.site) {
         const auto offset = [&](std::size_t axis, std::size_t j) {
             return std::ptrdiff_t(j) - std::ptrdiff_t(stencil.origin[axis]);
         };
@@ -25,7 +26,8 @@ public:
                                          offset(1, j % stencil.extents[1]), T(product.rows[j])});
             for (std::size_t j = 0; j < product.columns.size(); ++j)
                 if (product.columns[j] != 0)
-                    taps.columns.push_back({j * grid.site, T(product.columns[j])});
+                    taps.columns.push_back(
+                        {lead_ - before_ * grid.site + j * grid.site, T(product.columns[j])});
         }
     }
 
@@ -34,8 +36,8 @@ public:
             std::ranges::fill(out, T(0));
         tasks_.run([&](std::size_t row, T* line) {
             for (const Taps& taps : products_) {
-                sum_rows(taps.rows, x.data(), row, line + before_ * grid_.site);
-                fill_margins(line + before_ * grid_.site);
+                sum_rows(taps.rows, x.data(), row, line + lead_);
+                fill_margins(line + lead_);
                 const auto shifted = [=, columns = taps.columns.data()](std::size_t k) {
                     return support::Tap<T>{line + columns[k].offset, columns[k].weight};
                 };
@@ -86,6 +88,7 @@ private:
 
     Grid grid_;
     std::size_t width_, before_, after_;
+    std::size_t lead_; ///< Room for the left margin, in whole cache lines.
     std::vector<T> zeros_;
     std::vector<Taps> products_;
     support::Tasks<T> tasks_;
