@@ -1,6 +1,7 @@
 #include "catalogue.hpp"
 
 #include <numbers>
+#include <numeric>
 
 namespace proxkit::catalogue_tests {
 namespace {
@@ -226,6 +227,31 @@ TEST_CASE("the calculus rules carry strong convexity and indicators along") {
     CHECK(traits("conjugate(of=l1(weight=2))").indicator);
     CHECK_FALSE(traits("conjugate(of=l1(center=1))").indicator);
     CHECK_FALSE(traits("conjugate(of=l2-ball)").indicator);
+}
+
+/// u², which says nothing of its conjugate, y²/4.
+class Square final : public ProxFunction<double> {
+public:
+    explicit Square(const Setup& setup) : ProxFunction(setup.shape()) {}
+
+private:
+    double do_value(Tile<const double> u) const override {
+        return std::inner_product(u.data, u.data + u.width, u.data, 0.0);
+    }
+    void do_prox(double step, Tile<const double> v, Tile<double> out) const override {
+        std::ranges::transform(v.plane(), out.data, [=](double a) { return a / (1 + 2 * step); });
+    }
+};
+
+TEST_CASE("conjugate estimates a value that its function does not know, and warns") {
+    const auto make = [](const Setup& setup) { return std::make_unique<Square>(setup); };
+    Spec square("square");
+    square.plugin = std::make_shared<Plugin>(Plugin{Kind::function, {"square", "Σ uᵢ²"}, make});
+    std::string warning;
+    const Registry watched = registry().notifying([&](const std::string& text) { warning = text; });
+    const auto h = watched.function<double>({"conjugate", {{"of", square}}}, {2});
+    CHECK(h->value(Values{2, -4}) == doctest::Approx(5).epsilon(1e-10));
+    check_mentions(warning, "estimate");
 }
 
 TEST_CASE("a function refuses what it cannot mean, and says why") {

@@ -188,6 +188,21 @@ TEST_CASE("an operator refuses shapes that do not fit, and says why") {
                    "as-complex");
 }
 
+TEST_CASE("a local operator gives the same steps tile by tile as through its whole-array calls") {
+    const Shape shape{70, 90};
+    Random random(1);
+    const Spec fit{"squared-l2", {{"center", random_array(shape, random)}}};
+    const Spec coils{"broadcast", {{"data", random_array({3, 70, 90}, random)}}};
+    const auto after_five_steps = [&](const Spec& map) {
+        const Options options{
+            .scheme = "cp-yyx", .sigma = 0.1, .tau = 0.1, .tol = 0, .max_iter = 5};
+        return solve(registry(), {fit, {{"group-norm", map}}, shape}, options).x;
+    };
+    for (const Spec& map : {operator_spec("scale(of=gradient, by=-1.5)"), coils})
+        CHECK(relative_error(after_five_steps(map), after_five_steps({"compose", {{"of", map}}})) <
+              tolerance<double>);
+}
+
 TEST_CASE("the catalogue gives the same bits on one, two and five threads") {
     const Shape shape{150, 170};
     Random random(1);
