@@ -2,5 +2,7 @@ add_library(other-abi MODULE fixtures/other_abi.cpp)
 set_target_properties(other-abi PROPERTIES LIBRARY_OUTPUT_DIRECTORY "${CMAKE_CURRENT_BINARY_DIR}")
 add_dependencies(test-framework other-abi)
 target_compile_definitions(test-framework PRIVATE
-    "PROXKIT_OTHER_ABI=\"$<TARGET_FILE:other-abi>\""
-    $<$<BOOL:${PROXKIT_SANITIZE}>:PROXKIT_SANITIZED>)
+    "PROXKIT_OTHER_ABI=\"$<TARGET_FILE:other-abi>\"")
+if(PROXKIT_SANITIZE)
+    target_compile_definitions(test-framework PRIVATE PROXKIT_SANITIZED)
+endif()
