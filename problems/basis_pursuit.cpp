@@ -26,7 +26,7 @@ struct BasisPursuit {
         const Spec near_b = epsilon > 0
                                 ? Spec{"l2-ball", {{"radius", epsilon}, {"center", model.b()}}}
                                 : Spec{"point", {{"at", model.b()}}};
-        return model.penalised(1, {near_b, model.design()}, model.dual_over_primal());
+        return model.penalised(1, {near_b, model.design()});
     }
 };
 

@@ -5,8 +5,11 @@
 namespace proxkit::modelling {
 namespace {
 
-/// In z, and with B = AP, the constraint is |BᵀBz − Bᵀb| ≤ λw for the penalty's weights w. The
-/// intercept's weight is 0, which makes the residuals sum to 0.
+/// With B = AP and the penalty's weights w, the constraint is |Bᵀ(Bz − b)| ≤ λw. The intercept's
+/// weight is 0, which makes the residuals sum to 0.
+///
+/// BᵀB would square the condition number. So the residual becomes an unknown too, as in the
+/// augmented system of least squares: Bz − αr = b and |Bᵀr| ≤ λw/α.
 struct Dantzig {
     static Declaration declaration() {
         return {.name = "dantzig",
@@ -27,17 +30,35 @@ struct Dantzig {
             throw Error("it takes real data, and A or b is complex");
         const double lambda =
             lambda_or(setup, [&] { return model.critical_lambda(model.residual()) / 10; });
-        const Array target = model.correlations(model.b());
+        const std::size_t m = model.b().size(), n = model.shape()[0];
+        const Shape both{n + m};
+        const auto extended = [&](const Array& of_z) {
+            return tabulate(both, [&](std::size_t j) { return j < n ? of_z[j] : 0; });
+        };
         const auto bound = [&](double side) {
-            return tabulate(model.shape(), [&](std::size_t j) {
-                return target[j] + side * lambda * model.weights()[j];
+            return tabulate(both, [&](std::size_t i) {
+                return i < m ? model.b()[i] : side * lambda / alpha * model.weights()[i - m];
             });
         };
-        const Spec transposed{"adjoint", {{"of", model.design()}}};
-        const Term constraint{{"box", {{"lower", bound(-1)}, {"upper", bound(1)}}},
-                              {"compose", {{"of", std::vector{transposed, model.design()}}}}};
-        return model.penalised(1, constraint, 0.3 * model.dual_over_primal());
+        const Spec z{"select", {{"data", tabulate(both, [&](std::size_t j) { return j < n; })}}};
+        const Spec r{"select", {{"data", tabulate(both, [&](std::size_t j) { return j >= n; })}}};
+        const Spec transposed = adjoint(model.design(), model.shape());
+        const Spec less_r{"scale", {{"of", "identity"}, {"by", -alpha}}};
+        const Spec fitted =
+            adjoint({"stack", {{"of", std::vector{transposed, less_r}}}}, model.b().shape());
+        const Spec system{"stack", {{"of", std::vector{fitted, chain({transposed, r})}}}};
+        return {.f = {"l1", {{"weight", extended(model.weights())}}},
+                .terms = {{{"box", {{"lower", bound(-1)}, {"upper", bound(1)}}}, system}},
+                .shape = both,
+                .x0 = extended(model.start()),
+                .substitution =
+                    Substitution{chain({model.substitution().forward, z}),
+                                 chain({adjoint(z, both), model.substitution().inverse})}};
     }
+
+private:
+    /// Best near the least singular value of the columns in use, which are of length 1.
+    static constexpr double alpha = 0.2;
 };
 
 PROXKIT_PLUGIN(Dantzig);

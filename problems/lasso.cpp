@@ -28,8 +28,7 @@ struct Lasso {
         const Array slope = squared ? model.residual() : signs_of(model.residual());
         const double lambda = lambda_or(setup, [&] { return model.critical_lambda(slope) / 10; });
         const Spec misfit{squared ? "squared-l2" : "l1", {{"center", model.b()}}};
-        return model.penalised(lambda, {misfit, model.design()},
-                               0.3 * or_one(norm(slope)) / or_one(norm(model.residual())));
+        return model.penalised(lambda, {misfit, model.design()});
     }
 
 private:

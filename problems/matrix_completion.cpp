@@ -38,8 +38,7 @@ struct MatrixCompletion {
                 .terms = {{denoises ? Spec{"squared-l2", {{"center", entries}}}
                                     : Spec{"point", {{"at", entries}}},
                            sample}},
-                .shape = shape,
-                .sigma = 4 * lambda / or_one(norm(entries))};
+                .shape = shape};
     }
 
 private:

@@ -28,8 +28,9 @@ struct Mri {
                                    "first and the last."),
                  Parameter::choice("regularizer", {"tv", "wavelet"},
                                    "R: total variation, or the l1 norm of wavelet coefficients."),
-                 Parameter::number("lambda", "More is smoother. By default 0.002 times the peak "
-                                             "of the zero-filled image.")
+                 Parameter::number("lambda",
+                                   "More is smoother. By default the peak of the zero-filled "
+                                   "image, times 0.002 for TV and 0.004 for wavelets.")
                      .above(0)
                      .optional(),
                  Parameter::choice("wavelet", {"db4", "haar", "db2", "db3", "db6", "db8"},
@@ -44,22 +45,20 @@ struct Mri {
         const Scan scan(setup);
         const Array maps = scan.maps(setup);
         const Spec sample{"select", {{"data", scan.sampled()}}};
-        const Spec encode{
-            "compose",
-            {{"of", std::vector{sample, scan.fourier(), Spec{"broadcast", {{"data", maps}}}}}}};
+        const Spec encode = chain({sample, scan.fourier(), {"broadcast", {{"data", maps}}}});
         const Array samples = apply(setup.registry(), sample, scan.kspace());
         const Array zero_filled = apply_adjoint(setup.registry(), encode, scan.image(), samples);
-        const double lambda =
-            lambda_or(setup, [&] { return 0.002 * largest_magnitude(zero_filled); });
+        const bool uses_tv = setup.choice("regularizer") == "tv";
+        const double lambda = lambda_or(
+            setup, [&] { return (uses_tv ? 0.002 : 0.004) * largest_magnitude(zero_filled); });
 
         const double gain = energy_gain(maps, scan.image().elements());
         Problem problem{
             .terms = {{{"squared-l2", {{"center", samples}}}, encode}},
             .shape = scan.image(),
             .x0 = tabulate(scan.image(), [&](std::size_t i) { return zero_filled[i] / gain; }),
-            .sigma = 0.05,
             .substitution = reshaping(scan.image(), scan.users_image())};
-        if (setup.choice("regularizer") == "tv")
+        if (uses_tv)
             problem.terms.push_back({{"group-norm", {{"weight", lambda}}}, "gradient"});
         else
             problem.f = {"precomposed",

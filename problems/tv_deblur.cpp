@@ -66,8 +66,8 @@ private:
         const auto pad = [&](const char* with) {
             return Spec{"pad", {{"width", reach}, {"boundary", with}, {"channels", channels}}};
         };
-        const Spec crop{"adjoint", {{"of", pad("zero")}, {"shape", image.b().shape()}}};
-        return {"compose", {{"of", std::vector{crop, convolve, pad("neumann")}}}};
+        const Spec crop = adjoint(pad("zero"), image.b().shape());
+        return chain({crop, convolve, pad("neumann")});
     }
 
     static double sum_of(const Array& kernel) {
@@ -122,6 +122,7 @@ private:
         });
     }
 
+    /// A rule of thumb, fitted to photographs with noise from 1% to 20% of their contrast.
     static double suggested_lambda(const Restoration& image, const std::string& fit) {
         if (fit == "l1")
             return 0.05;

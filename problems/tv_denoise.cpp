@@ -23,15 +23,23 @@ struct TvDenoise {
         const Restoration image(setup);
         const std::string& fit = setup.choice("fit");
         const Spec misfit = image.misfit(fit);
-        const double lambda = lambda_or(setup, [&] {
-            return fit == "l1" ? 0.6
-                               : 0.7 * image.noise() / (fit == "l2" ? 1 : or_one(image.mean()));
-        });
+        const double lambda = lambda_or(setup, [&] { return suggested_lambda(image, fit); });
         return {.f = misfit,
                 .terms = {image.total_variation(lambda)},
                 .shape = image.b().shape(),
                 .x0 = image.b(),
                 .sigma = 10 * lambda / image.contrast()};
+    }
+
+private:
+    /// Strong noise needs a λ near its deviation. Weak noise needs less, or texture is lost.
+    /// Near the mean count m, the Poisson fit is the l2 fit over m.
+    static double suggested_lambda(const Restoration& image, const std::string& fit) {
+        if (fit == "l1")
+            return 0.6;
+        const double noise = image.noise();
+        return noise * noise / (noise + image.contrast() / 5) /
+               (fit == "l2" ? 1 : or_one(image.mean()));
     }
 };
 

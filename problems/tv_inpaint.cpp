@@ -43,7 +43,7 @@ struct TvInpaint {
                 .terms = {image.total_variation(lambda)},
                 .shape = b.shape(),
                 .x0 = start,
-                .sigma = 20 * lambda / or_one(greatest - least)};
+                .sigma = 8 * lambda / or_one(greatest - least)};
     }
 
 private:

@@ -17,9 +17,10 @@ struct KullbackLeibler {
     }
     static Field<T> per_entry(const Setup& setup) { return setup.field<T>("counts"); }
 
+    /// Where a count is 0 the minimiser is often 0, which rounding may take just below it.
     T value(T u) const {
         if (b == 0 || u <= 0)
-            return u + zero_if<T>(b == 0 && u >= 0);
+            return u + zero_if<T>(b == 0 && u >= -rounding_slack<T>);
         return T(double{u} - b + b * std::log(double{b} / u));
     }
     T prox(T v, T step) const { return positive_root(v - step, step * b); }

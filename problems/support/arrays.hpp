@@ -14,6 +14,16 @@ Array tabulate(const Shape& shape, const Rule& rule) {
     return {shape, std::move(values)};
 }
 
+/// The product of operators, of which the last acts first.
+inline Spec chain(std::vector<Spec> maps) {
+    return {"compose", {{"of", std::move(maps)}}};
+}
+
+/// Aᵀ, for an A on `domain`.
+inline Spec adjoint(const Spec& map, const Shape& domain) {
+    return {"adjoint", {{"of", map}, {"shape", domain}}};
+}
+
 /// Ax, and Aᵀy for an A on `domain`.
 Array apply(const Registry& registry, const Spec& map, const Array& x);
 Array apply_adjoint(const Registry& registry, const Spec& map, const Shape& domain, const Array& y);

@@ -138,7 +138,7 @@ Regression::Regression(const Setup& setup)
     shape_ = Shape({intercept ? n + 1 : n}, b_.shape().is_complex());
     substitution_ = standardising(columns, intercept, std::sqrt(rows));
     const Spec model{"matrix", {{"data", intercept ? with_column_of_ones(matrix) : matrix}}};
-    design_ = {"compose", {{"of", std::vector{model, substitution_->forward}}}};
+    design_ = chain({model, substitution_.forward});
     weights_ = tabulate({shape_[0]}, [&](std::size_t j) {
         return j == n ? 0 : 1 / (standardize ? std::sqrt(rows) : columns[j].length);
     });
@@ -150,12 +150,8 @@ Regression::Regression(const Setup& setup)
     start_ = tabulate(shape_, [&](std::size_t j) { return j == n ? mean * std::sqrt(rows) : 0; });
 }
 
-Array Regression::correlations(const Array& r) const {
-    return apply_adjoint(*registry_, design_, shape_, r);
-}
-
 double Regression::critical_lambda(const Array& r) const {
-    const Array slopes = correlations(r);
+    const Array slopes = apply_adjoint(*registry_, design_, shape_, r);
     double largest = 0;
     for (std::size_t j = 0; j < weights_.size(); ++j)
         if (weights_[j] > 0)
@@ -163,19 +159,13 @@ double Regression::critical_lambda(const Array& r) const {
     return largest;
 }
 
-/// The multiplier is taken as r/λ_critical, which just meets the penalty's bounds, and ‖z‖ as ‖r‖.
-double Regression::dual_over_primal() const {
-    return 1 / or_one(critical_lambda(residual_));
-}
-
-Problem Regression::penalised(double lambda, Term term, double sigma) const {
+Problem Regression::penalised(double lambda, Term term) const {
     const Array weights =
         tabulate(weights_.shape(), [&](std::size_t j) { return lambda * weights_[j]; });
     return {.f = lambda > 0 ? Spec{"l1", {{"weight", weights}}} : Spec("zero"),
             .terms = {std::move(term)},
             .shape = shape_,
             .x0 = start_,
-            .sigma = sigma,
             .substitution = substitution_};
 }
 

@@ -21,25 +21,24 @@ public:
     [[nodiscard]] const Spec& design() const { return design_; }
     /// The penalty on x is Σ wⱼ|zⱼ|.
     [[nodiscard]] const Array& weights() const { return weights_; }
+    [[nodiscard]] const Substitution& substitution() const { return substitution_; }
+    /// The z with no coefficients, and with the mean of b as any intercept.
+    [[nodiscard]] const Array& start() const { return start_; }
 
     /// b less its mean if there is an intercept: the residual when all coefficients are 0.
     [[nodiscard]] const Array& residual() const { return residual_; }
-    /// (AP)ᵀr
-    [[nodiscard]] Array correlations(const Array& r) const;
     /// The least λ at which 0 is optimal, if r is the gradient of the fit there.
     [[nodiscard]] double critical_lambda(const Array& r) const;
-    /// The size of a multiplier that the penalty can hold, over the size of z.
-    [[nodiscard]] double dual_over_primal() const;
 
     /// min λ·penalty + term
-    [[nodiscard]] Problem penalised(double lambda, Term term, double sigma) const;
+    [[nodiscard]] Problem penalised(double lambda, Term term) const;
 
 private:
     const Registry* registry_;
     Array b_, residual_, weights_, start_;
     Shape shape_;
     Spec design_ = "identity";
-    std::optional<Substitution> substitution_;
+    Substitution substitution_{"identity", "identity"};
 };
 
 } // namespace proxkit::modelling

@@ -116,6 +116,8 @@ double StoppingRule::worst_error(double iteration) {
     // x is taken to go on at its recent speed for as long again, and a little more.
     const double error = residuals.objective_error((iteration + 20) / (iteration - last_check_));
     const double objective = residuals.objective_size();
+    if (!std::isfinite(objective + error)) // x is outside the domain of f, if only by rounding.
+        return std::numeric_limits<double>::max();
     peak_objective_ = std::max(peak_objective_, objective > 0 ? objective : error);
 
     // An optimum of 0 leaves nothing to be relative to, and takes ξ and y to 0 with it.
