@@ -112,9 +112,11 @@ double noise_of_channel(const Registry& registry, const Measurements& given, std
     double r = most, e = prediction_error(r), last_slope = 1;
     for (std::size_t halving = 0; halving < most_halvings; ++halving) {
         const double next_e = prediction_error(r / 2), slope = std::log2(e / next_e);
-        if (slope < flat_slope) {
+        // With few readings, chance can lift the least slope a little above flat.
+        const bool passed = slope > last_slope && last_slope < 2.5 * flat_slope;
+        if (slope < flat_slope || passed) {
             // The two slopes belong to r·√2 and r/√2.
-            const double between = (last_slope - flat_slope) / (last_slope - slope);
+            const double between = passed ? 0 : (last_slope - flat_slope) / (last_slope - slope);
             return std::min(most, std::sqrt(r * std::exp2(0.5 - between) * e));
         }
         r /= 2;

@@ -65,6 +65,17 @@ TEST_CASE("the estimate of the noise is within 35% of the truth, in any unit") {
         }
 }
 
+TEST_CASE("no small channel's estimate falls far below its noise") {
+    Values cube;
+    for (std::size_t i = 0; i < 256; ++i)
+        for (int k = 0; k < 40; ++k)
+            cube.push_back(i / 16 < 7 && i % 16 < 9 ? 2 + k : 0);
+    const auto given = imaging::measure(registry(), {{16, 16, 40}, cube}, {.ratio = 1, .noise = 1});
+    const Values found = imaging::estimate_noise(registry(), given);
+    CHECK(std::ranges::min(found) > 0.5);
+    CHECK(std::ranges::max(found) < 1.5);
+}
+
 TEST_CASE("exact readings of a flat block show no noise") {
     Values scene(1024);
     for (std::size_t i = 0; i < scene.size(); ++i)
