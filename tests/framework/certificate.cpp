@@ -29,10 +29,14 @@ TEST_CASE("the bound is never above the optimum, however early or coarsely the r
 
 TEST_CASE("several terms, and constraints on a cone, have a bound too") {
     const Spec non_negative{"box", {{"lower", 0}}};
-    Problem with_term = tv_cs_of(imaging::phantom(32), 0.15);
+    const auto measurements = imaging::measure(registry(), imaging::phantom(32), {.ratio = 0.15});
+    Problem with_term = tv_cs_of(measurements);
     with_term.terms.push_back({non_negative});
+    Arguments arguments = imaging::arguments_of(measurements);
+    arguments.emplace("nonnegative", true);
     for (const Problem& problem :
-         {with_term, Problem{.f = non_negative, .terms = planted_lasso().problem.terms}}) {
+         {with_term, registry().problem({"tv-cs", arguments}),
+          Problem{.f = non_negative, .terms = planted_lasso().problem.terms}}) {
         const double optimum = solve_alone(problem, {.tol = 1e-8}).objective;
         const double bound =
             solve_alone(problem, {.certify = true}).certificate->lower_bound.value();

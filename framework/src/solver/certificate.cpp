@@ -22,10 +22,13 @@ public:
         : Splitting(engine), engine_(engine), w_(w), size_of_x_(length(w.x)) {
         for (std::size_t i = 0; i < terms(); ++i)
             balance_.push_back(norm(i) > 0 ? 1 / (norm(i) * norm(i)) : 1);
-        // The conjugate of an indicator may live on a cone, which no scaling leads back into.
+        // A conjugate may live on a cone, which no scaling leads back into. Such a part of y stays.
+        const Sum opposite = conjugate_value(engine, -w.y);
         movable_ = balance_;
         for (std::size_t i = 0; i < terms(); ++i)
-            movable_[i] = g_traits(i).indicator ? 0 : movable_[i];
+            if (g_traits(i).indicator &&
+                !(std::isfinite(opposite.of_term(i)) && squared_norm(w.y).of_term(i) > 0))
+                movable_[i] = 0;
         if (std::ranges::max(movable_) == 0)
             movable_ = balance_;
     }
