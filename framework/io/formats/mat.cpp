@@ -23,9 +23,9 @@ std::string& matio_complaint() {
 }
 
 /// Sole use of matio, since neither it nor HDF5 is thread-safe.
-class MatioSession {
+class MatioLock {
 public:
-    MatioSession() : lock_(mutex()) {
+    MatioLock() : lock_(mutex()) {
         matio_complaint().clear();
         // NOLINTNEXTLINE(readability-non-const-parameter): the signature is matio's.
         Mat_LogInitFunc("proxkit", [](int level, char* message) {
@@ -107,7 +107,7 @@ private:
                          item.variable});
     }
 
-    MatioSession session_;
+    MatioLock lock_;
     Handle<mat_t, Mat_Close> file_;
     std::vector<MatVariable> variables_;
     std::vector<Item> items_;
@@ -234,7 +234,7 @@ void write_mat(const std::string& path, const std::vector<Variable>& variables) 
         std::any_of(variables.begin(), variables.end(), [](const Variable& variable) {
             return bytes_of(variable.array).size() > 2'000'000'000; // Beyond version 5.
         });
-    const MatioSession session;
+    const MatioLock lock;
     errno = 0;
     Handle<mat_t, Mat_Close> file(
         Mat_CreateVer(path.c_str(), large ? nullptr : "MATLAB 5.0 MAT-file, written by proxkit",

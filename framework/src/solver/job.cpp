@@ -1,4 +1,4 @@
-#include "session.hpp"
+#include "job.hpp"
 
 #include "fingerprint.hpp"
 #include "start.hpp"
@@ -43,7 +43,7 @@ std::string goal_of(const Options& options) {
 
 } // namespace
 
-Session::Session(const Registry& registry, Problem problem, Options options)
+Job::Job(const Registry& registry, Problem problem, Options options)
     : problem_(std::move(problem)), options_(valid(std::move(options))), registry_(registry),
       threads_(options_.threads) {
     run_.parts.resize(count_parts(problem_));
@@ -66,7 +66,7 @@ Session::Session(const Registry& registry, Problem problem, Options options)
     lanes_.resize(std::max<std::size_t>(1, std::min({lanes, threads_.count(), queue_.size()})));
 }
 
-void Session::resume() {
+void Job::resume() {
     if (!options_.resume.empty())
         run_ = from_checkpoint(std::exchange(options_.resume, {}), run_.fingerprint,
                                run_.parts.size());
@@ -81,7 +81,7 @@ void Session::resume() {
 }
 
 /// Also makes the part's result true under the present options.
-bool Session::needs_steps(Part& part, bool same_goal) const {
+bool Job::needs_steps(Part& part, bool same_goal) const {
     Result& result = part.result;
     if (result.iterations > options_.max_iter)
         throw Error(
@@ -103,7 +103,7 @@ bool Session::needs_steps(Part& part, bool same_goal) const {
     return true;
 }
 
-Result Session::run() {
+Result Job::run() {
     const double earlier = run_.seconds;
     const double never = std::numeric_limits<double>::infinity();
     double save_at = options_.checkpoint ? elapsed() + options_.checkpoint_every : never;
@@ -142,7 +142,7 @@ Result Session::run() {
     return result;
 }
 
-void Session::work(Lane& lane) {
+void Job::work(Lane& lane) {
     do { // NOLINT(cppcoreguidelines-avoid-do-while): each call must gain a step.
         if (!lane.solver) {
             const std::size_t place = taken_++;
@@ -154,7 +154,7 @@ void Session::work(Lane& lane) {
     } while (elapsed() < pause_at_);
 }
 
-void Session::begin(Lane& lane, std::size_t place) {
+void Job::begin(Lane& lane, std::size_t place) {
     lane.part = queue_[place];
     Part& part = run_.parts[lane.part];
     part.result.x = part.result.y = {};
@@ -168,7 +168,7 @@ void Session::begin(Lane& lane, std::size_t place) {
         options_.starting(lane.solver->shape());
 }
 
-Options Session::options_for(Lane& lane, std::size_t place) {
+Options Job::options_for(Lane& lane, std::size_t place) {
     Options options = options_;
     options.threads = threads_.count() / lanes_.size();
     options.interrupted = [this] {
@@ -200,7 +200,7 @@ Options Session::options_for(Lane& lane, std::size_t place) {
 }
 
 /// Runs the lane's solver to its end, or to the next pause.
-void Session::advance(Lane& lane) {
+void Job::advance(Lane& lane) {
     Part& part = run_.parts[lane.part];
     part.result.x = part.result.y = {};
     Result result = lane.solver->run();
@@ -227,7 +227,7 @@ void Session::advance(Lane& lane) {
 }
 
 /// Moves a channel's vectors into the whole result.
-void Session::deliver(std::size_t index) {
+void Job::deliver(std::size_t index) {
     Result& result = run_.parts[index].result;
     const std::size_t channels = run_.parts.size();
     x_->fill(index, result.x);
@@ -245,12 +245,12 @@ void Session::deliver(std::size_t index) {
         result.x = result.y = {};
 }
 
-void Session::listen() {
+void Job::listen() {
     if (!stopping_ && options_.interrupted && options_.interrupted())
         stopping_ = true;
 }
 
-void Session::report(Record record) {
+void Job::report(Record record) {
     report_at_ = elapsed() + seconds_between_reports;
     if (has_channels())
         record.seconds = elapsed();
@@ -258,7 +258,7 @@ void Session::report(Record record) {
         stopping_ = true;
 }
 
-void Session::save() {
+void Job::save() {
     if (std::ranges::any_of(
             run_.parts, [](const Part& part) { return part.result.status == Status::diverged; }))
         return;
@@ -271,15 +271,15 @@ void Session::save() {
             run_.parts[lane.part].state.clear();
 }
 
-double Session::elapsed() const {
+double Job::elapsed() const {
     return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
 }
 
 } // namespace detail
 
 Result solve(const Registry& registry, Problem problem, Options options) {
-    detail::Session session(registry, std::move(problem), std::move(options));
-    return session.run();
+    detail::Job job(registry, std::move(problem), std::move(options));
+    return job.run();
 }
 
 } // namespace proxkit

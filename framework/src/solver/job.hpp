@@ -13,9 +13,9 @@ namespace proxkit::detail {
 /// One call of solve(). The problem's parts are its independent channels, or else the whole of it.
 /// Each lane runs one part's Solver after another. From time to time all lanes pause, which changes
 /// no iterate, so that the calling thread can report and save a checkpoint.
-class Session {
+class Job {
 public:
-    Session(const Registry& registry, Problem problem, Options options);
+    Job(const Registry& registry, Problem problem, Options options);
 
     Result run();
 
