@@ -6,11 +6,12 @@ from collections.abc import Iterator
 from pathlib import Path
 from statistics import geometric_mean
 
-import command
 import numpy as np
+from scipy.ndimage import gaussian_filter
+
+import command
 from cases import photograph
 from harness import WORK, table, verdict
-from scipy.ndimage import gaussian_filter
 
 DATA = Path(os.environ.get("PROXKIT_TEST_DATA", WORK))
 FIXED_SCHEMES = ("icp-yyx", "relaxed")

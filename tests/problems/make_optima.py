@@ -112,7 +112,12 @@ def deblurring(rng: np.random.Generator) -> Iterator[Case]:
 
     variants: list[tuple[str, Shape, Callable[[Array], Array], dict[str, Any]]] = [
         ("mirrored", (6, 7), lopsided, {"kernel": kernel}),
-        ("periodic", (6, 7), wrapped, {"kernel": kernel[:2], "normalize": True, "boundary": "periodic"}),
+        (
+            "periodic",
+            (6, 7),
+            wrapped,
+            {"kernel": kernel[:2], "normalize": True, "boundary": "periodic"},
+        ),
         ("gaussian-colour", (5, 6, 2), gaussian, {"gaussian": 0.6}),
         ("dark-outside", (6, 7), darkened, {"kernel": kernel, "boundary": "zero"}),
         ("nonnegative", (6, 7), lopsided, {"kernel": kernel, "nonnegative": True}),

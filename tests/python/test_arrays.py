@@ -8,6 +8,7 @@ import numpy as np
 import proxkit
 import pytest
 import scipy.sparse
+
 from cases import Array, Lasso, denoising, soft
 
 

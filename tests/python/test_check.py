@@ -3,8 +3,9 @@ import proxkit
 import pylops
 import pyproximal
 import pytest
-from cases import Array, soft
 from scipy.sparse.linalg import LinearOperator
+
+from cases import Array, soft
 
 
 def failures(report: proxkit.Report) -> set[str]:

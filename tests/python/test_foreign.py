@@ -8,8 +8,9 @@ import proxkit
 import pylops
 import pyproximal
 import pytest
-from cases import Array, Lasso, soft
 from scipy.sparse.linalg import LinearOperator, aslinearoperator
+
+from cases import Array, Lasso, soft
 
 
 class ProxAlone:

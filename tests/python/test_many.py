@@ -11,11 +11,12 @@ from typing import Any
 import numpy as np
 import proxkit
 import pytest
-from cases import Array, Lasso, denoising
 from distributed import Client, LocalCluster
 from proxkit._parcels import pack
 from scipy.sparse.linalg import LinearOperator
 from threadpoolctl import threadpool_info, threadpool_limits
+
+from cases import Array, Lasso, denoising
 
 
 def use_two_threads() -> None:

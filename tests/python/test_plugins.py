@@ -9,9 +9,10 @@ import numpy as np
 import proxkit
 import pytest
 import scipy.linalg
-from cases import command, soft
 from proxkit._registry import plugin_folders
 from scipy.sparse.linalg import aslinearoperator
+
+from cases import command, soft
 
 
 def test_a_function_can_be_called_directly(rng: np.random.Generator) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 import proxkit
 import pytest
 import scipy.sparse
+
 from cases import command
 
 _rng = np.random.default_rng(0)

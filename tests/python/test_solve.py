@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import proxkit
 import pytest
+
 from cases import Lasso, command, command_json, denoising
 
 FOREVER: dict[str, Any] = {"tol": 0, "max_iter": 10**12, "time_limit": 60}
