@@ -19,7 +19,8 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cpp)
 add_library(proxkit SHARED ${sources})
 add_library(proxkit::proxkit ALIAS proxkit)
 target_compile_features(proxkit PUBLIC cxx_std_20)
-target_compile_options(proxkit PRIVATE $<$<CONFIG:Release>:-O2> -fopenmp-simd)
+target_compile_options(proxkit PRIVATE
+    $<$<CONFIG:Release>:-O2> -fopenmp-simd $<$<CXX_COMPILER_ID:Clang>:-Wno-pass-failed>)
 target_include_directories(proxkit
     PUBLIC "$<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>"
            "$<BUILD_INTERFACE:${CMAKE_CURRENT_BINARY_DIR}/include>"

@@ -43,6 +43,8 @@ function(proxkit_add_plugin name)
         # These let loops with square roots and branches vectorise, and change no result.
         target_compile_options(${target} PRIVATE
             $<$<CONFIG:>:-O3> -fopenmp-simd -fno-math-errno -fno-trapping-math ${arg_OPTIONS})
+        # A formula that does not vectorise is no fault.
+        target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:Clang>:-Wno-pass-failed>)
         target_link_libraries(${target} PRIVATE proxkit::proxkit ${arg_LINK})
         target_link_options(${target} PRIVATE "LINKER:--version-script=${exports}")
         if(arg_DESTINATION)

@@ -39,9 +39,9 @@ Parameter Parameter::flag(std::string name, std::string help) {
 }
 
 Parameter Parameter::choice(std::string name, std::vector<std::string> choices, std::string help) {
-    return Parameter{std::move(name), Type::choice, std::move(help)}
-        .by_default(choices.at(0))
-        .or_one_of(std::move(choices));
+    const std::string first = choices.at(0);
+    return Parameter{std::move(name), Type::choice, std::move(help)}.by_default(first).or_one_of(
+        std::move(choices));
 }
 
 Parameter Parameter::array(std::string name, std::string help) {

@@ -86,7 +86,7 @@ std::vector<Setting> settings_in(const std::string& path) {
 /// A number as its option will read it. A mark that has two readings is refused.
 std::string plain_number(const Setting& setting, const Option& option) {
     const std::string text = replaced(setting.value, "−", "-");
-    const std::string pointed = replaced(text, ",", ".");
+    std::string pointed = replaced(text, ",", ".");
     if (!to_number(pointed))
         return setting.value;
     const std::size_t mark = pointed.find('.');

@@ -18,8 +18,8 @@ constexpr std::array<std::pair<const char*, const char*>, 4> reference_sections{
      {"Problems", "For `proxkit solve`. `--help` adds the options that all of them share."}}};
 
 std::string markdown(std::string text) {
-    for (const std::string mark : {"\\", "|", "*", "_", "<", "["})
-        text = replaced(text, mark, "\\" + mark);
+    for (const char mark : std::string_view("\\|*_<["))
+        text = replaced(text, std::string{mark}, std::string{'\\', mark});
     return text;
 }
 

@@ -47,9 +47,7 @@ TEST_CASE("several terms, and constraints on a cone, have a bound too") {
 
 TEST_CASE("a function with no conjugate value is named as the reason for no bound") {
     Problem problem = planted_lasso().problem;
-    Values weights(20, 1.0);
-    weights[3] = 2;
-    problem.f = {"l1", {{"weight", Array(weights)}}};
+    problem.f = {"l1", {{"weight", 0}}};
     const Certificate certificate = solve_alone(problem, {.certify = true}).certificate.value();
     CHECK(!certificate.lower_bound);
     check_mentions(certificate.message, "'l1' does not give the value of its conjugate");

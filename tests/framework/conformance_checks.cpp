@@ -29,7 +29,8 @@ void check_caught(const Plugin& plugin,
                   const std::vector<std::pair<const char*, const char*>>& by) {
     CHECK(failures(with_fault(plugin, "none")) == "");
     for (const auto& [fault, name] : by) {
-        INFO(std::string(fault));
+        const std::string planted = fault;
+        CAPTURE(planted);
         check_mentions("\n" + failures(with_fault(plugin, fault)), "\n" + std::string(name) + ": ");
     }
 }

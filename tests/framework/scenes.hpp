@@ -10,8 +10,10 @@ inline Problem stepped_scene(std::size_t channels, Arguments arguments = {},
                              std::uint64_t seed = 0) {
     Values scene;
     for (std::size_t i = 0; i < 192; ++i)
-        for (std::size_t k = 0; k < channels; ++k)
-            scene.push_back(static_cast<double>((1 + k) * (i % 16 / (3 + k) + i / 80)));
+        for (std::size_t k = 0; k < channels; ++k) {
+            const std::size_t step = i % 16 / (3 + k) + i / 80;
+            scene.push_back(static_cast<double>((1 + k) * step));
+        }
     const Shape shape = channels == 1 ? Shape{12, 16} : Shape{12, 16, channels};
     arguments.merge(imaging::arguments_of(
         imaging::measure(registry(), {shape, scene}, {.seed = seed, .noise = 0.01})));

@@ -27,7 +27,9 @@ TEST_SUITE("public files" * doctest::skip(public_file().empty())) {
     TEST_CASE("every PngSuite image has its published colours") {
         const auto expected = read_arrays(public_file("pngsuite/expected_rgba.npz"));
         CHECK(expected.size() > 150);
-        for (const auto& [name, rgba] : expected) {
+        for (const auto& entry : expected) {
+            const std::string& name = entry.first;
+            const Array& rgba = entry.second;
             const Array image = read_array(public_file("pngsuite/" + name + ".png"));
             const std::size_t channels = image.shape().rank() == 3 ? 3 : 1;
             Values colours;
@@ -86,10 +88,11 @@ TEST_SUITE("public files" * doctest::skip(public_file().empty())) {
             CHECK(public_values(folder + "struct.mat:s.c") == Values{1, 2, 3});
             for (const std::string file :
                  {"complex.mat", "logical.mat", "simple.mat", "sparse.mat"})
-                for (const auto& [name, array] : read_arrays(public_file("mat/v6/" + file)))
-                    CHECK_MESSAGE(values_of(read_arrays(public_file(folder + file)).at(name)) ==
-                                      values_of(array),
-                                  name);
+                for (const auto& entry : read_arrays(public_file("mat/v6/" + file)))
+                    CHECK_MESSAGE(
+                        values_of(read_arrays(public_file(folder + file)).at(entry.first)) ==
+                            values_of(entry.second),
+                        entry.first);
         }
     }
 

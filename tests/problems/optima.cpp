@@ -10,7 +10,6 @@ void check_reaches_optimum(const CvxpyCase& solved, const std::string& scheme) {
     const Result result =
         solve(registry(), registry().problem(solved.problem),
               {.scheme = scheme, .tol = 5e-7, .max_iter = 1'000'000, .threads = 1});
-    fprintf(stderr, "%s %zu %.2f\n", scheme.c_str(), result.iterations, result.seconds);
     CHECK(to_string(result.status) == "converged");
     CHECK(std::abs(result.objective / solved.optimum - 1) <= 1e-6);
     if (!solved.x.empty())
@@ -28,7 +27,6 @@ TEST_CASE("every scheme that applies reaches CVXPY's optimum to 1e-6") {
     for (const auto& [name, solved] : cvxpy_cases()) {
         const std::string instance = name;
         CAPTURE(instance);
-        fprintf(stderr, "== %s\n", name.c_str());
         for (const Plugin* scheme : registry().list(Kind::scheme))
             if (scheme->declaration.name != "accelerated" ||
                 can_be_accelerated(registry().problem(solved.problem)))

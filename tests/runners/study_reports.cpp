@@ -130,8 +130,9 @@ TEST_CASE_FIXTURE(StudyFolder, "a bad request is refused before anything is writ
              {"schemes --scheme auto --scheme auto", "twice"},
              {"schemes --problem tv-cs absent.npz", "absent.npz"},
              {"tables --scheme auto", "no option --scheme"}}) {
-        const Run refused = run("proxkit study " + arguments + " -o out");
-        CHECK_MESSAGE(refused.code == 2, arguments);
+        const std::string command = "proxkit study " + arguments + " -o out";
+        const Run refused = run(command);
+        CHECK_MESSAGE(refused.code == 2, command);
         check_mentions(refused.err, cause);
         CHECK(!has("out"));
     }

@@ -186,18 +186,18 @@ private:
             const T* in = v.plane(p).data();
             T* result = out.plane(p).data();
             const auto phi = scalars_from(v.offset(p));
-            if (even && this->shape().is_complex()) {
-#pragma omp simd
-                for (std::size_t i = 0; i < v.width; i += 2) {
-                    const T length = modulus(in + i);
-                    const T ratio = rule(phi(i), length, p, i) / (length > 0 ? length : T(1));
-                    result[i] = ratio * in[i];
-                    result[i + 1] = ratio * in[i + 1];
-                }
-            } else {
+            if (!even || !this->shape().is_complex()) {
 #pragma omp simd
                 for (std::size_t i = 0; i < v.width; ++i)
                     result[i] = rule(phi(i), in[i], p, i);
+                continue;
+            }
+#pragma omp simd
+            for (std::size_t i = 0; i < v.width; i += 2) {
+                const T length = modulus(in + i);
+                const T ratio = rule(phi(i), length, p, i) / (length > 0 ? length : T(1));
+                result[i] = ratio * in[i];
+                result[i + 1] = ratio * in[i + 1];
             }
         }
     }

@@ -43,7 +43,7 @@ public:
 
     Value value(const Parameter& parameter) {
         const std::size_t start = at_.place();
-        const Value given = unchecked_value(parameter);
+        Value given = unchecked_value(parameter);
         located(start, [&] {
             return checked_arguments({"", "", {parameter}}, {{parameter.name, given}});
         });

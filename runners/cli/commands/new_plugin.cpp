@@ -46,9 +46,8 @@ void check_plugin_name(const std::string& name, Kind kind, const Registry& regis
 std::filesystem::path package_folder(const Registry& registry) {
     for (const Kind kind : {Kind::scheme, Kind::function, Kind::linear_operator})
         for (const Plugin* plugin : registry.list(kind))
-            if (const auto folder =
-                    std::filesystem::path(plugin->file).parent_path().parent_path() /
-                    "cmake/proxkit";
+            if (auto folder = std::filesystem::path(plugin->file).parent_path().parent_path() /
+                              "cmake/proxkit";
                 plugin->built_in && exists(folder))
                 return folder;
     warn("this copy of proxkit has no CMake package; build the plugin against one that has");
