@@ -279,10 +279,8 @@ void write_table(const Target& target, const Array& array, char separator) {
     std::string row;
     for (std::size_t i = 0; i < array.size(); ++i) {
         // The shortest digits that read back exactly. The # keeps 12.0,5.0 from looking like 12,5.
-        if (columns == 2)
-            fmt::format_to(std::back_inserter(row), "{:#}", array[i]);
-        else
-            fmt::format_to(std::back_inserter(row), "{}", array[i]);
+        // Not format_to: from Clang, that does not link with a fmt 9 that GCC built.
+        row += columns == 2 ? fmt::format("{:#}", array[i]) : fmt::format("{}", array[i]);
         row += (i + 1) % columns == 0 ? '\n' : separator;
         if (row.back() == '\n')
             file.write(std::exchange(row, {}));
