@@ -194,7 +194,7 @@ def lasso(_levels: dict[str, str]) -> None:
         model = Lasso(weight / len(samples), fit_intercept=False)
         return np.asarray(model.fit(samples, response).coef_)
 
-    files = ["--A", command.save("samples", samples), "--b", command.save("response", response)]
+    files = [command.save("samples", samples), command.save("response", response)]
     compare(
         "lasso-1000x4000",
         ["lasso", *files, "--lambda", weight],
