@@ -12,16 +12,18 @@ from harness import Trial, aligned, race, table, timed, verdict
 from kernels import fastest_fwht, kernels
 
 ARRAY_CODE = "NumPy array code"
+AUTO = "proxkit, `auto`"
 EVERY_STEP = "proxkit, `--stop paper`"
 
 
-def own_trial(case: Case, *options: object, isa: str | None = None) -> Trial:
-    """Seconds a pixel and icp-yyx iteration, with a stopping test that is never met."""
+def own_trial(case: Case, *options: object, isa: str | None = None, auto: bool = False) -> Trial:
+    """Seconds a pixel and iteration of icp-yyx or auto, with a stopping test that is never met."""
+    problem = ["tv-cs", case.file] if auto else case.arguments("icp-yyx")
     steps = min(max(12, (1 << 26) // case.pixels), 5000)
     limits = ["--tol", 1e-30, "--max-iter", steps]
 
     def trial() -> float:
-        report = command.solve(*case.arguments("icp-yyx"), *limits, *options, isa=isa)
+        report = command.solve(*problem, *limits, *options, isa=isa)
         return float(report["seconds"] / report["iterations"] / case.pixels)
 
     return trial
@@ -65,6 +67,7 @@ def iteration(levels: dict[str, str]) -> None:
         case = measured(side)
         trials = {name: own_trial(case, isa=isa) for name, isa in levels.items()}
         trials[EVERY_STEP] = own_trial(case, "--stop", "paper")
+        trials[AUTO] = own_trial(case, auto=True)
         entrants = {ARRAY_CODE: (peers.run_numpy, "icp-yyx"), **peers.PEERS}
         trials |= peer_trials(case, levels["proxkit"], entrants)
         results[f"{side}²"] = race(trials | limit_trials(case, levels["proxkit"]))
@@ -81,3 +84,4 @@ def iteration(levels: dict[str, str]) -> None:
             verdict(f"{name}, {size}: lead over array code", times[ARRAY_CODE] / own, least=4)
         limit = math.fsum(time for name, time in times.items() if name.startswith("limit"))
         verdict(f"proxkit, {size}: against the limit", times["proxkit"] / limit, most=1.3)
+        verdict(f"auto against icp-yyx, {size}", times[AUTO] / times["proxkit"], most=1.15)

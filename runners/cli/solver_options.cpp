@@ -31,6 +31,9 @@ Options read_solver_options(const Given& given, ValueReader& reader) {
     Options options;
     if (given.has("scheme"))
         options.scheme = reader.spec(Kind::scheme, given.text("scheme"));
+    if (given.has("alpha") && !given.has("scheme"))
+        throw Error("--alpha is the weight of an inertial scheme, and the default scheme has none. "
+                    "Add --scheme icp-yyx, or leave --alpha out.");
     if (given.has("alpha"))
         options.scheme.arguments.insert_or_assign(
             "alpha", reader.value(Parameter::array("alpha", ""), given.text("alpha")));

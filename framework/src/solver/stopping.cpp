@@ -171,7 +171,7 @@ std::optional<Verdict> StoppingRule::diagnose(double iteration, double error) {
         residuals_->all_are_noise(piled_noise * epsilon_))
         return Verdict{Status::precision_limit,
                        fmt::format("a tolerance of {:g} is out of reach: rounding holds the error "
-                                   "near {:.1g}. Raise --tol{}.",
+                                   "near {:.2g}. Raise --tol{}.",
                                    tol_, least_error_,
                                    epsilon_ > 1e-10 ? ", or use --precision f64" : "")};
     return {};
