@@ -74,14 +74,19 @@ double snr_db(const Array& x, const Array& truth) {
     if (x.size() != truth.size())
         throw Error("the truth has shape " + truth.shape().text() + ", and the result " +
                     x.shape().text());
+    const Array wide_x = x.as<double>(), wide_truth = truth.as<double>();
+    const auto found = wide_x.values<double>(), wanted = wide_truth.values<double>();
     const std::size_t parts = truth.shape().is_complex() ? 2 : 1;
-    std::array<double, 2> mean{};
-    for (std::size_t i = 0; i < truth.size(); ++i)
-        mean[i % parts] += truth[i] / static_cast<double>(truth.shape().elements());
     double signal = 0, error = 0;
-    for (std::size_t i = 0; i < truth.size(); ++i) {
-        signal += (truth[i] - mean[i % parts]) * (truth[i] - mean[i % parts]);
-        error += (x[i] - truth[i]) * (x[i] - truth[i]);
+    for (std::size_t part = 0; part < parts; ++part) {
+        double mean = 0;
+        for (std::size_t i = part; i < wanted.size(); i += parts)
+            mean += wanted[i];
+        mean /= static_cast<double>(truth.shape().elements());
+        for (std::size_t i = part; i < wanted.size(); i += parts) {
+            signal += (wanted[i] - mean) * (wanted[i] - mean);
+            error += (found[i] - wanted[i]) * (found[i] - wanted[i]);
+        }
     }
     return 10 * std::log10(signal / error);
 }

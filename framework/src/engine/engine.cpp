@@ -3,6 +3,17 @@
 #include <cstring>
 
 namespace proxkit::detail {
+namespace {
+
+/// A caller may read the iterates at every step. The heap reuses its memory, where allocate()
+/// would have the kernel clear a huge page for each copy.
+std::shared_ptr<void> allocate_copy(std::size_t bytes) {
+    if (bytes > std::size_t{4} << 20)
+        return allocate(bytes);
+    return {::operator new(bytes), [](void* memory) { ::operator delete(memory); }};
+}
+
+} // namespace
 
 Engine::Engine(const Registry& registry, const Problem& problem, Precision precision,
                Unknowns unknowns)
@@ -50,7 +61,8 @@ Array Engine::read(const Vector& vector) {
     const Handle& result = vector.handle();
     const Side side = side_of(result);
     finish();
-    const std::shared_ptr<void> copy = allocate(shape(side).size() * program.layout.real_bytes);
+    const std::shared_ptr<void> copy =
+        allocate_copy(shape(side).size() * program.layout.real_bytes);
     for (std::size_t part = 0, done = 0; part < parts(side); ++part) {
         const Node& node = program.nodes[program.node_of(result.id(), part)];
         const std::size_t size = spaces()[node.space].shape.size() * program.layout.real_bytes;
