@@ -6,3 +6,7 @@ set_target_properties(kept-client PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${CMAKE_C
 target_link_libraries(kept-client PRIVATE proxkit::proxkit proxkit::io)
 add_dependencies(kept-client kept-plugin proxkit_plugins)
 add_test(NAME compat/release_1 COMMAND kept-client "${CMAKE_CURRENT_BINARY_DIR}" x.npy)
+
+# In a folder of its own, so that neither client loads the other's plugins.
+add_subdirectory(release_1_1)
+add_dependencies(test-compat proxkit_cli)
