@@ -43,10 +43,10 @@ install(FILES "${PROJECT_BINARY_DIR}/lib/proxkit/optional.txt"
 # BLAS and LAPACK are found when a plugin first needs them, and are not linked.
 set(PROXKIT_OPENBLAS_NAME libopenblas.so.0 CACHE STRING "The name by which OpenBLAS is loaded")
 mark_as_advanced(PROXKIT_OPENBLAS_NAME)
-set_source_files_properties(support/lapack.cpp PROPERTIES
+set_source_files_properties(support/lapack/lapack.cpp PROPERTIES
     COMPILE_DEFINITIONS "PROXKIT_OPENBLAS_NAME=\"${PROXKIT_OPENBLAS_NAME}\"")
-proxkit_add_built_in(lapack SOURCES ${lapack} support/lapack.cpp PORTABLE LINK ${CMAKE_DL_LIBS}
-    OPTIONS $<$<CONFIG:Release>:-O2>)
+proxkit_add_built_in(lapack SOURCES ${lapack} support/lapack/lapack.cpp PORTABLE
+    LINK ${CMAKE_DL_LIBS} OPTIONS $<$<CONFIG:Release>:-O2>)
 
 # FFTW is under the GPL, and no other library links it.
 if("fftw" IN_LIST PROXKIT_PLUGINS)

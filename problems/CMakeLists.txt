@@ -1,12 +1,12 @@
 # The folders hold what the problems of one field share with each other and with the runners.
 file(GLOB fields CONFIGURE_DEPENDS */*.cpp)
 find_package(fmt REQUIRED)
-add_library(proxkit_imaging STATIC ${fields})
-target_include_directories(proxkit_imaging PUBLIC .)
-target_link_libraries(proxkit_imaging PUBLIC proxkit PRIVATE fmt::fmt)
-proxkit_optimise_lightly(proxkit_imaging)
+add_library(proxkit_fields STATIC ${fields})
+target_include_directories(proxkit_fields PUBLIC .)
+target_link_libraries(proxkit_fields PUBLIC proxkit PRIVATE fmt::fmt)
+proxkit_optimise_lightly(proxkit_fields)
 
 # A new file in this folder is a new problem.
 file(GLOB problems CONFIGURE_DEPENDS *.cpp)
-proxkit_add_built_in(problems SOURCES ${problems} PORTABLE LINK proxkit_imaging
+proxkit_add_built_in(problems SOURCES ${problems} PORTABLE LINK proxkit_fields
     OPTIONS $<$<CONFIG:Release>:-O1>)

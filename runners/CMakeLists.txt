@@ -1,3 +1,4 @@
+add_subdirectory(imaging)
 add_subdirectory(studies)
 add_subdirectory(cli)
 if(PROXKIT_BUILD_PYTHON)

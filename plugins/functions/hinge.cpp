@@ -1,4 +1,4 @@
-#include "support/labels.hpp"
+#include "support/arguments/labels.hpp"
 
 #include <proxkit/elementwise.hpp>
 

@@ -1,4 +1,4 @@
-#include "support/threshold.hpp"
+#include "support/kernels/threshold.hpp"
 
 namespace proxkit {
 namespace {

@@ -1,5 +1,5 @@
-#include "support/shapes.hpp"
-#include "support/threshold.hpp"
+#include "support/arguments/shapes.hpp"
+#include "support/kernels/threshold.hpp"
 
 namespace proxkit {
 namespace {

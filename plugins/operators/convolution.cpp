@@ -1,5 +1,5 @@
 #include "convolution/direct.hpp"
-#include "support/shapes.hpp"
+#include "support/arguments/shapes.hpp"
 
 namespace proxkit {
 namespace {

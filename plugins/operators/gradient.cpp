@@ -1,4 +1,4 @@
-#include "support/grid.hpp"
+#include "support/arguments/grid.hpp"
 
 #include <cmath>
 #include <numbers>

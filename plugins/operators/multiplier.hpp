@@ -1,6 +1,6 @@
 #pragma once
 
-#include "support/shapes.hpp"
+#include "support/arguments/shapes.hpp"
 
 #include <proxkit/elementwise.hpp>
 #include <proxkit/xtensor.hpp>

@@ -1,4 +1,4 @@
-#include "support/shapes.hpp"
+#include "support/arguments/shapes.hpp"
 #include "wavelet/daubechies.hpp"
 #include "wavelet/filter_bank.hpp"
 

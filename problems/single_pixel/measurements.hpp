@@ -8,16 +8,6 @@ namespace proxkit::imaging {
 
 using io::Measurements;
 
-struct Sampling {
-    double ratio = 0.4;
-    std::uint64_t seed = 0;
-    double noise = 0; ///< The standard deviation of Gaussian noise on each reading.
-};
-
-/// Randomised partial Walsh-Hadamard measurements of a (height, width) or (height, width,
-/// channels) image. The mean of every block is among them. One seed gives one pattern everywhere.
-Measurements measure(const Registry& registry, const Array& image, const Sampling& sampling);
-
 /// The operator B of these measurements, and the shape that it acts on. Frequencies must be sorted
 /// and distinct, as balanced() leaves them.
 Spec pattern_of(const Measurements& measurements);

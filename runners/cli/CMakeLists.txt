@@ -13,5 +13,6 @@ target_link_libraries(proxkit_cli PRIVATE proxkit::io proxkit_imaging proxkit_st
 proxkit_optimise_lightly(proxkit_cli)
 add_dependencies(proxkit_cli proxkit_plugins)
 # These alone include Boost and nlohmann-json, which are slow to compile.
-set_source_files_properties(options.cpp json.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+set_source_files_properties(parsing/options.cpp results/json.cpp PROPERTIES
+    SKIP_UNITY_BUILD_INCLUSION ON)
 install(TARGETS proxkit_cli EXPORT proxkitTargets)

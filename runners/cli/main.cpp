@@ -1,5 +1,5 @@
 #include "command.hpp"
-#include "flags.hpp"
+#include "parsing/flags.hpp"
 
 #include <proxkit/config.hpp>
 #include <proxkit/detail/text.hpp>

@@ -1,6 +1,6 @@
 #include "study.hpp"
 
-#include "single_pixel/measurements.hpp"
+#include "single_pixel/readings.hpp"
 
 #include <fmt/format.h>
 

@@ -1,4 +1,4 @@
-#include "support/loops.hpp"
+#include "support/kernels/loops.hpp"
 
 namespace proxkit {
 namespace {

@@ -1,5 +1,5 @@
-#include "support/lapack.hpp"
-#include "support/loops.hpp"
+#include "support/kernels/loops.hpp"
+#include "support/lapack/lapack.hpp"
 
 namespace proxkit {
 namespace {

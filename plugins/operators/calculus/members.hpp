@@ -1,6 +1,6 @@
 #pragma once
 
-#include "support/shapes.hpp"
+#include "support/arguments/shapes.hpp"
 
 /// What the operators that are made of other operators share.
 namespace proxkit::support {

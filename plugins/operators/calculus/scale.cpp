@@ -1,5 +1,5 @@
 #include "members.hpp"
-#include "support/loops.hpp"
+#include "support/kernels/loops.hpp"
 
 namespace proxkit {
 namespace {

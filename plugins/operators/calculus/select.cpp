@@ -1,5 +1,5 @@
-#include "support/loops.hpp"
-#include "support/shapes.hpp"
+#include "support/arguments/shapes.hpp"
+#include "support/kernels/loops.hpp"
 
 namespace proxkit {
 namespace {

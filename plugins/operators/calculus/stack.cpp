@@ -1,5 +1,5 @@
 #include "local.hpp"
-#include "support/loops.hpp"
+#include "support/kernels/loops.hpp"
 
 namespace proxkit {
 namespace {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "kernel.hpp"
-#include "support/loops.hpp"
+#include "support/kernels/loops.hpp"
 
 namespace proxkit::convolution {
 

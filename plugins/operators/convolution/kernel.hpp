@@ -1,6 +1,6 @@
 #pragma once
 
-#include "support/taps.hpp"
+#include "support/kernels/taps.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "support/loops.hpp"
-#include "support/shapes.hpp"
+#include "support/arguments/shapes.hpp"
+#include "support/kernels/loops.hpp"
 
 #include <fftw3.h>
 

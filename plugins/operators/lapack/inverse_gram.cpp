@@ -1,5 +1,5 @@
-#include "support/lapack.hpp"
-#include "support/shapes.hpp"
+#include "support/arguments/shapes.hpp"
+#include "support/lapack/lapack.hpp"
 
 #include <cmath>
 

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "support/lapack.hpp"
-#include "support/loops.hpp"
-#include "support/shapes.hpp"
+#include "support/arguments/shapes.hpp"
+#include "support/kernels/loops.hpp"
+#include "support/lapack/lapack.hpp"
 
 #include <bit>
 #include <cstdint>

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "support/loops.hpp"
-#include "support/taps.hpp"
+#include "support/kernels/loops.hpp"
+#include "support/kernels/taps.hpp"
 
 namespace proxkit::wavelet {
 

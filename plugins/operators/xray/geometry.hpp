@@ -1,6 +1,6 @@
 #pragma once
 
-#include "support/shapes.hpp"
+#include "support/arguments/shapes.hpp"
 
 #include <cmath>
 #include <numbers>

@@ -1,7 +1,7 @@
 #include "command.hpp"
-#include "custom.hpp"
-#include "problem_options.hpp"
-#include "reference_page.hpp"
+#include "documents/reference_page.hpp"
+#include "options/custom.hpp"
+#include "options/problem_options.hpp"
 
 #include <proxkit/detail/text.hpp>
 

@@ -1,6 +1,6 @@
 #include "command.hpp"
-#include "flags.hpp"
-#include "values.hpp"
+#include "parsing/flags.hpp"
+#include "parsing/values.hpp"
 
 #include <proxkit/check.hpp>
 

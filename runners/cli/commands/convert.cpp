@@ -1,5 +1,5 @@
 #include "command.hpp"
-#include "picture_options.hpp"
+#include "options/picture_options.hpp"
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>

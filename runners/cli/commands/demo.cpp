@@ -1,7 +1,7 @@
 #include "command.hpp"
-#include "outcome.hpp"
 #include "pictures/pictures.hpp"
-#include "single_pixel/measurements.hpp"
+#include "results/outcome.hpp"
+#include "single_pixel/readings.hpp"
 
 #include <proxkit/config.hpp>
 

@@ -1,6 +1,6 @@
 #include "command.hpp"
-#include "import_options.hpp"
-#include "json.hpp"
+#include "options/import_options.hpp"
+#include "results/json.hpp"
 #include "single_pixel/order_trial.hpp"
 #include "single_pixel/orders.hpp"
 #include "single_pixel/readings.hpp"

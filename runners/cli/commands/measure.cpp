@@ -1,6 +1,6 @@
 #include "command.hpp"
 #include "pictures/pictures.hpp"
-#include "single_pixel/measurements.hpp"
+#include "single_pixel/readings.hpp"
 
 #include <fmt/format.h>
 

@@ -1,6 +1,6 @@
 #include "command.hpp"
-#include "plugin_templates.hpp"
-#include "text.hpp"
+#include "documents/plugin_templates.hpp"
+#include "parsing/text.hpp"
 
 #include <proxkit/io.hpp>
 

@@ -1,9 +1,9 @@
 #include "command.hpp"
-#include "custom.hpp"
-#include "problem_options.hpp"
-#include "progress_bar.hpp"
-#include "study_options.hpp"
-#include "text.hpp"
+#include "options/custom.hpp"
+#include "options/problem_options.hpp"
+#include "options/study_options.hpp"
+#include "parsing/text.hpp"
+#include "terminal/progress_bar.hpp"
 
 #include <fmt/format.h>
 

@@ -1,7 +1,7 @@
 #include "picture_options.hpp"
 
 #include "command.hpp"
-#include "text.hpp"
+#include "parsing/text.hpp"
 
 #include <cmath>
 #include <filesystem>

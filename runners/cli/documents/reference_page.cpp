@@ -1,7 +1,7 @@
 #include "reference_page.hpp"
 
-#include "problem_options.hpp"
-#include "text.hpp"
+#include "options/problem_options.hpp"
+#include "parsing/text.hpp"
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>

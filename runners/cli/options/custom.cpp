@@ -1,6 +1,6 @@
 #include "custom.hpp"
 
-#include "text.hpp"
+#include "parsing/text.hpp"
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "measurements.hpp"
+#include "single_pixel/measurements.hpp"
 
 namespace proxkit::imaging {
 

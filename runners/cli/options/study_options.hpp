@@ -1,8 +1,8 @@
 #pragma once
 
-#include "options.hpp"
+#include "parsing/options.hpp"
+#include "parsing/values.hpp"
 #include "studies.hpp"
-#include "values.hpp"
 
 namespace proxkit::cli {
 

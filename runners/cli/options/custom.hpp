@@ -1,6 +1,6 @@
 #pragma once
 
-#include "values.hpp"
+#include "parsing/values.hpp"
 
 /// `solve custom`, whose problem is composed on the command line.
 namespace proxkit::cli {

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "parsing/values.hpp"
 #include "single_pixel/conventions.hpp"
-#include "values.hpp"
 
 namespace proxkit::cli {
 

@@ -1,6 +1,6 @@
 #include "outcome.hpp"
 
-#include "flags.hpp"
+#include "parsing/flags.hpp"
 
 #include <fmt/format.h>
 

@@ -1,8 +1,8 @@
 #include "problem_options.hpp"
 
 #include "command.hpp"
+#include "parsing/text.hpp"
 #include "single_pixel/measurements.hpp"
-#include "text.hpp"
 
 #include <fmt/format.h>
 

@@ -2,9 +2,9 @@
 
 #include "command.hpp"
 #include "modelling/arrays.hpp"
+#include "options/picture_options.hpp"
 #include "outcome.hpp"
-#include "picture_options.hpp"
-#include "text.hpp"
+#include "parsing/text.hpp"
 
 #include <proxkit/io.hpp>
 

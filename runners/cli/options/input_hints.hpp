@@ -1,6 +1,6 @@
 #pragma once
 
-#include "options.hpp"
+#include "parsing/options.hpp"
 
 #include <proxkit/declaration.hpp>
 #include <proxkit/detail/files.hpp>

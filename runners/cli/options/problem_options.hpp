@@ -1,7 +1,7 @@
 #pragma once
 
-#include "options.hpp"
-#include "values.hpp"
+#include "parsing/options.hpp"
+#include "parsing/values.hpp"
 
 namespace proxkit::cli {
 
