@@ -37,15 +37,18 @@ public:
         return std::find(names_.begin(), names_.end(), name) != names_.end();
     }
 
-    [[nodiscard]] Array read(const std::string& name) const {
+    [[nodiscard]] Array read(const std::string& name, Narrow narrow = Narrow::never) const {
+        if (!matlab_)
+            return read_npz_entry(source_.path, name, narrow);
         Source source = source_;
         source.name = name;
-        return dense(matlab_ ? read_checked_mat(source) : read_npz(source));
+        const Array array = dense(read_checked_mat(source));
+        return narrow == Narrow::if_exact ? narrowed(array) : array;
     }
 
     /// A list of reals, stored as a vector, a row or a column.
-    [[nodiscard]] Array read_list(const std::string& name) const {
-        const Array array = read(name);
+    [[nodiscard]] Array read_list(const std::string& name, Narrow narrow = Narrow::never) const {
+        const Array array = read(name, narrow);
         const auto& extents = array.shape().extents();
         if (array.shape().is_complex() ||
             std::count_if(extents.begin(), extents.end(), [](auto n) { return n > 1; }) > 1)
@@ -116,6 +119,40 @@ void require_consistent(const Measurements& m) {
              m.shape.elements());
 }
 
+Measurements measurements_in(const std::string& path, Narrow indices) {
+    return naming(path, [&] {
+        const Archive archive(path);
+        require_known_version(archive);
+        const char* kind = archive.has("rows")          ? "rows"
+                           : archive.has("patterns")    ? "patterns"
+                           : archive.has("frequencies") ? "frequencies"
+                                                        : "rows";
+        for (const char* name : {"b", kind, "shape"})
+            if (!archive.has(name))
+                fail("a measurement file holds 'b', 'rows' and 'shape', but '{}' is missing "
+                     "(found: {}); 'proxkit measure' and 'proxkit import' make one",
+                     name, listed(archive.names()));
+        Measurements m;
+        m.shape = image_shape_in(archive);
+        if (m.shape.size() > std::size_t{1} << 24) // f32 cannot count further.
+            indices = Narrow::never;
+        if (archive.has("rows"))
+            m.rows = archive.read_list("rows", indices);
+        else
+            (archive.has("patterns") ? m.patterns : m.frequencies) = archive.read(kind);
+        m.b = archive.read("b");
+        if (archive.has("perm"))
+            m.perm = archive.read_list("perm", indices);
+        // MATLAB has no vectors, only rows and columns.
+        const std::size_t count =
+            m.rows.size() + m.patterns.size() / m.shape.size() + m.frequencies.size() / 2;
+        if (archive.is_matlab() && m.b.shape().elements() == count)
+            m.b = m.b.reshaped(Shape({count}, m.b.shape().is_complex()));
+        require_consistent(m);
+        return m;
+    });
+}
+
 } // namespace
 
 std::vector<std::int64_t> as_indices(const Variable& variable) {
@@ -149,35 +186,7 @@ void write_arrays(const std::string& path, const std::map<std::string, Array>& a
 }
 
 Measurements read_measurements(const std::string& path) {
-    return naming(path, [&] {
-        const Archive archive(path);
-        require_known_version(archive);
-        const char* kind = archive.has("rows")          ? "rows"
-                           : archive.has("patterns")    ? "patterns"
-                           : archive.has("frequencies") ? "frequencies"
-                                                        : "rows";
-        for (const char* name : {"b", kind, "shape"})
-            if (!archive.has(name))
-                fail("a measurement file holds 'b', 'rows' and 'shape', but '{}' is missing "
-                     "(found: {}); 'proxkit measure' and 'proxkit import' make one",
-                     name, listed(archive.names()));
-        Measurements m;
-        m.shape = image_shape_in(archive);
-        if (archive.has("rows"))
-            m.rows = archive.read_list("rows");
-        else
-            (archive.has("patterns") ? m.patterns : m.frequencies) = archive.read(kind);
-        m.b = archive.read("b");
-        if (archive.has("perm"))
-            m.perm = archive.read_list("perm");
-        // MATLAB has no vectors, only rows and columns.
-        const std::size_t count =
-            m.rows.size() + m.patterns.size() / m.shape.size() + m.frequencies.size() / 2;
-        if (archive.is_matlab() && m.b.shape().elements() == count)
-            m.b = m.b.reshaped(Shape({count}, m.b.shape().is_complex()));
-        require_consistent(m);
-        return m;
-    });
+    return measurements_in(path, Narrow::never);
 }
 
 void write_measurements(const std::string& path, const Measurements& measurements) {
@@ -199,3 +208,7 @@ void write_measurements(const std::string& path, const Measurements& measurement
 }
 
 } // namespace proxkit::io
+
+proxkit::io::Measurements proxkit::detail::load_measurements(const std::string& path) {
+    return io::measurements_in(path, io::Narrow::if_exact);
+}

@@ -3,6 +3,8 @@
 #include "memory.hpp"
 #include "source.hpp"
 
+#include <sys/mman.h>
+
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -51,6 +53,28 @@ std::size_t bytes_per_real(Precision precision) {
     return precision == Precision::f32 ? sizeof(float) : sizeof(double);
 }
 
+bool is_exact_in_f32(std::span<const double> values) {
+    return std::ranges::all_of(values, [](double value) {
+        return std::abs(value) <= 0x1p24 && static_cast<float>(value) == value;
+    });
+}
+
+/// On huge pages, since the faults of small ones cost more than reading the file.
+template <Real T>
+std::vector<T> zeros(std::size_t size) {
+    std::vector<T> values;
+    values.reserve(size);
+#ifdef MADV_HUGEPAGE
+    constexpr std::size_t huge_page = std::size_t{2} << 20;
+    void* start = values.data();
+    if (std::size_t room = size * sizeof(T);
+        std::align(huge_page, huge_page, start, room) != nullptr)
+        madvise(start, room / huge_page * huge_page, MADV_HUGEPAGE);
+#endif
+    values.resize(size);
+    return values;
+}
+
 } // namespace
 
 void decode(NumberType type, const void* from, std::span<double> to) {
@@ -70,9 +94,23 @@ ArrayBuilder::ArrayBuilder(Shape shape, Precision precision)
     : shape_(std::move(shape)), precision_(precision) {
     require_memory(shape_.size(), bytes_per_real(precision), "a " + shape_.text() + " array");
     if (precision == Precision::f32)
-        singles_.resize(shape_.size());
+        singles_ = zeros<float>(shape_.size());
     else
-        doubles_.resize(shape_.size());
+        doubles_ = zeros<double>(shape_.size());
+}
+
+void ArrayBuilder::set(std::size_t first, std::span<const double> values) {
+    if (precision_ == Precision::f32)
+        std::ranges::transform(values, &singles_[first],
+                               [](double value) { return static_cast<float>(value); });
+    else
+        std::ranges::copy(values, &doubles_[first]);
+}
+
+void ArrayBuilder::widen() {
+    ArrayBuilder wide(shape_, Precision::f64);
+    std::ranges::copy(singles_, wide.doubles_.begin());
+    *this = std::move(wide);
 }
 
 void* ArrayBuilder::data() {
@@ -105,9 +143,17 @@ std::size_t ColumnMajorWalk::next() {
     return place;
 }
 
-Array read_elements(const ReadBytes& read, const Shape& shape, NumberType type, Order order) {
-    ArrayBuilder array(shape, type.precision());
-    if (order == Order::row_major && type.kind == NumberType::Kind::floating &&
+Array narrowed(const Array& array) {
+    return array.precision() == Precision::f64 && is_exact_in_f32(array.values<double>())
+               ? array.as<float>()
+               : array;
+}
+
+Array read_elements(const ReadBytes& read, const Shape& shape, NumberType type, Order order,
+                    Narrow narrow) {
+    bool is_narrowed = narrow == Narrow::if_exact && type.precision() == Precision::f64;
+    ArrayBuilder array(shape, is_narrowed ? Precision::f32 : type.precision());
+    if (!is_narrowed && order == Order::row_major && type.kind == NumberType::Kind::floating &&
         type.order == std::endian::native && type.bytes == bytes_per_real(type.precision())) {
         read(array.data(), shape.size() * type.bytes);
         return array.finish();
@@ -121,8 +167,16 @@ Array read_elements(const ReadBytes& read, const Shape& shape, NumberType type, 
         values.resize(std::min(piece, shape.size() - first));
         read(stored.data(), values.size() * type.bytes);
         decode(type, stored.data(), values);
+        if (is_narrowed && !is_exact_in_f32(values)) {
+            array.widen();
+            is_narrowed = false;
+        }
+        if (order == Order::row_major) {
+            array.set(first, values);
+            continue;
+        }
         for (std::size_t i = 0; i < values.size(); i += parts) {
-            const std::size_t place = order == Order::row_major ? first + i : parts * walk.next();
+            const std::size_t place = parts * walk.next();
             for (std::size_t part = 0; part < parts; ++part)
                 array.set(place + part, values[i + part]);
         }

@@ -36,6 +36,9 @@ public:
         else
             doubles_[i] = value;
     }
+    void set(std::size_t first, std::span<const double> values);
+    /// From f32 to f64, with the values so far.
+    void widen();
     [[nodiscard]] void* data();
     [[nodiscard]] Array finish();
 
@@ -65,8 +68,15 @@ enum class Order { row_major, column_major };
 /// Fills `to` with the next `bytes` of a file, or throws.
 using ReadBytes = std::function<void(void* to, std::size_t bytes)>;
 
+/// Whether an f64 array is kept as f32 if that changes none of its values, as for most indices.
+enum class Narrow { never, if_exact };
+
+/// Narrow::if_exact, for an array that has been read already.
+Array narrowed(const Array& array);
+
 /// Reads the elements of an array a piece at a time, so that only the result takes memory.
-Array read_elements(const ReadBytes& read, const Shape& shape, NumberType type, Order order);
+Array read_elements(const ReadBytes& read, const Shape& shape, NumberType type, Order order,
+                    Narrow narrow = Narrow::never);
 
 /// The values as they lie in memory.
 std::string_view bytes_of(const Array& array);

@@ -56,12 +56,13 @@ std::string cfl_header(const Shape& shape);
 Matrix read_npy(const Source& source);
 void write_npy(const Target& target, const Array& array);
 /// Reads a .npy stream of `size` bytes.
-Array read_npy_stream(const ReadBytes& read, std::size_t size);
+Array read_npy_stream(const ReadBytes& read, std::size_t size, Narrow narrow = Narrow::never);
 /// What precedes the values in a .npy stream. `type` is NumPy's code without a byte order: "i8".
 std::string npy_header(const Shape& shape, std::string_view type);
 std::string npy_header(const Array& array);
 
 Matrix read_npz(const Source& source);
+Array read_npz_entry(const std::string& path, const std::string& name, Narrow narrow);
 std::map<std::string, Array> read_whole_npz(const std::string& path);
 std::vector<std::string> npz_names(const std::string& path);
 void write_npz(const std::string& path, const std::vector<Variable>& variables);

@@ -1,5 +1,7 @@
 #include "files.hpp"
 
+#include <proxkit/detail/files.hpp>
+
 #include <numeric>
 
 namespace proxkit::io::testing {
@@ -87,6 +89,23 @@ TEST_CASE_FIXTURE(Files, "a measurement file keeps its indices as integers") {
         CHECK(m.shape == Shape{1, 4});
     }
     check_mentions(bytes_in(path("m.npz")), "i8', 'fortran_order': False, 'shape': (4, )");
+}
+
+TEST_CASE_FIXTURE(Files, "the command holds indices in f32, unless that would change one") {
+    Values perm(10'000);
+    std::iota(perm.begin(), perm.end(), 0);
+    for (const char* name : {"m.npz", "m.mat"})
+        for (const double last : {9999.0, 0x1p24 + 1}) {
+            perm.back() = last;
+            write_measurements(path(name), {Array(Values{1, 2}), Array(Values{0, 3}), Array(perm),
+                                            Shape{100, 100}});
+            const Measurements m = detail::load_measurements(path(name));
+            CHECK((values_of(m.perm) == perm));
+            CHECK(m.perm.precision() == (last == 9999 ? Precision::f32 : Precision::f64));
+            CHECK(m.rows.precision() == Precision::f32);
+            CHECK(m.b.precision() == Precision::f64);
+            CHECK(read_measurements(path(name)).rows.precision() == Precision::f64);
+        }
 }
 
 TEST_CASE_FIXTURE(Files, "an inconsistent or later measurement file is refused") {

@@ -67,7 +67,7 @@ NpyType npy_type(std::string_view field) {
 
 } // namespace
 
-Array read_npy_stream(const ReadBytes& read, std::size_t size) {
+Array read_npy_stream(const ReadBytes& read, std::size_t size, Narrow narrow) {
     const auto take = [&](std::size_t bytes) {
         if (bytes > size)
             fail("the .npy header is cut short");
@@ -100,7 +100,8 @@ Array read_npy_stream(const ReadBytes& read, std::size_t size) {
             "{} bytes follow the {} array; the file is damaged, or several arrays were saved to it",
             extra, shape.text());
     return read_elements(read, shape, type.number,
-                         fortran.starts_with("True") ? Order::column_major : Order::row_major);
+                         fortran.starts_with("True") ? Order::column_major : Order::row_major,
+                         narrow);
 }
 
 Matrix read_npy(const Source& source) {

@@ -53,11 +53,15 @@ auto with_zip_entry(const Zip& zip, const std::string& path, const zip_stat_t& e
     return result;
 }
 
-Array read_zip_entry(const Zip& zip, const std::string& path, const std::string& name) {
+Array read_zip_entry(const Zip& zip, const std::string& path, const std::string& name,
+                     Narrow narrow = Narrow::never) {
     zip_stat_t entry{};
     if (zip_stat(zip.get(), (name + ".npy").c_str(), 0, &entry) != 0)
         fail("the archive has no array '{}'", name);
-    return naming(name, [&] { return with_zip_entry(zip, path, entry, read_npy_stream); });
+    const auto parse = [narrow](const ReadBytes& read, std::size_t size) {
+        return read_npy_stream(read, size, narrow);
+    };
+    return naming(name, [&] { return with_zip_entry(zip, path, entry, parse); });
 }
 
 /// SciPy stores "csr" and its kin as a .npy string: the letters after the header's line end.
@@ -134,6 +138,10 @@ Matrix read_npz(const Source& source) {
     if (source.name.empty() && is_scipy_sparse(names))
         return read_scipy_sparse(scipy_form(source.path), read);
     return read(chosen_name(source, names));
+}
+
+Array read_npz_entry(const std::string& path, const std::string& name, Narrow narrow) {
+    return read_zip_entry(open_zip(path), path, name, narrow);
 }
 
 std::map<std::string, Array> read_whole_npz(const std::string& path) {

@@ -58,7 +58,7 @@ Arguments operand_arguments(const Declaration& declaration, const Given& given,
     const auto& parameters = declaration.parameters;
     if (declaration.input == Input::measurements) {
         reader.files.push_back(file);
-        return imaging::arguments_of(io::read_measurements(file));
+        return imaging::arguments_of(detail::load_measurements(file));
     }
     if (declaration.input == Input::scan)
         return scan_arguments(declaration, given, reader);

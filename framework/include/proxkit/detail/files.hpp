@@ -57,6 +57,9 @@ PROXKIT_API Loaded load(const std::string& source, const ReadOptions& options);
 PROXKIT_API io::Dataset load_dataset(const std::string& source, const std::string& response,
                                      const ReadOptions& options);
 
+/// As io::read_measurements, but `rows` and `perm` are f32 where that holds them exactly.
+PROXKIT_API io::Measurements load_measurements(const std::string& path);
+
 /// A file's main array, with what else it holds under the names of a problem's parameters.
 struct Bundle {
     std::map<std::string, Array> arrays;
