@@ -1,9 +1,6 @@
-#include "hadamard/indices.hpp"
 #include "hadamard/transform.hpp"
 
 #include <proxkit/plugin.hpp>
-
-#include <limits>
 
 namespace proxkit::hadamard {
 namespace {
@@ -39,12 +36,8 @@ private:
     Hadamard(const Setup& setup, std::size_t pixels)
         : LinearOperator<T>(setup.shape(), range_of(setup, pixels),
                             {.norm_bound = 1, .orthonormal_rows = true}),
-          pixels_(pixels), channels_(setup.shape().size() / pixels),
-          rows_(distinct_indices(setup, "rows", pixels)),
-          transform_(pixels, permutation_of(setup, pixels)), plane_(channels_ > 1 ? pixels : 0) {
-        for (std::size_t digit = 0; digit < scales_.size(); ++digit)
-            scales_[digit] = std::sqrt(std::ldexp(1.0, -static_cast<int>(digit)));
-    }
+          pixels_(pixels), channels_(setup.shape().size() / pixels), rows_(setup, pixels),
+          transform_(pixels, permutation_of(setup, pixels)), plane_(channels_ > 1 ? pixels : 0) {}
 
     static std::size_t count_pixels(const Setup& setup) {
         const Shape& shape = setup.shape();
@@ -68,18 +61,19 @@ private:
     }
 
     void do_apply(std::span<const T> x, std::span<T> out) const override {
-        const std::span<const T> coefficients = transform_.coefficients();
         for (std::size_t channel = 0; channel < channels_; ++channel) {
             transform_.forward(read_plane(x, channel));
-            for_each_row([&](std::size_t i, std::size_t offset, double scale) {
-                out[i * channels_ + channel] = static_cast<T>(scale * coefficients[offset]);
+            for_each_row(&out[channel], [](T& reading, T coefficient, double scale) {
+                reading = static_cast<T>(scale * coefficient);
             });
         }
     }
 
     void do_adjoint(std::span<const T> y, std::span<T> out) const override {
         for (std::size_t channel = 0; channel < channels_; ++channel) {
-            spread(y, channel, T(0), transform_.coefficients());
+            for_each_row</*Clears=*/true>(&y[channel], [](T reading, T& coefficient, double scale) {
+                coefficient = static_cast<T>(scale * reading);
+            });
             write_plane(out, channel, [&](T* plane) { transform_.backward(plane); });
         }
     }
@@ -88,22 +82,19 @@ private:
     class Measurements final : public LevelSet<T> {
     public:
         Measurements(const Hadamard& owner, const Array& b) : owner_(owner) {
-            // NaN marks the rows that were not measured.
-            for (std::size_t i = 0; i < b.size(); ++i)
-                if (std::isnan(b[i]))
-                    throw Error(entry_text("b", i, b[i]) + "; a measurement must be a number.");
-            for (std::size_t channel = 0; channel < owner.channels_; ++channel) {
-                targets_.emplace_back(owner.transform_.coefficients().size());
-                owner.spread(b, channel, std::numeric_limits<T>::quiet_NaN(),
-                             targets_.back().span());
-            }
+            with_values(b, [&](auto values) {
+                require_numbers(values);
+                for (std::size_t channel = 0; channel < owner.channels_; ++channel)
+                    targets_.emplace_back(owner.transform_.layout(), owner.rows_, &values[channel],
+                                          owner.channels_);
+            });
         }
 
         void project(std::span<const T> v, std::span<T> out) const override {
             for (std::size_t channel = 0; channel < targets_.size(); ++channel)
                 owner_.write_plane(out, channel, [&](T* plane) {
-                    owner_.transform_.project(owner_.read_plane(v, channel),
-                                              targets_[channel].data(), plane);
+                    owner_.transform_.project(owner_.read_plane(v, channel), targets_[channel],
+                                              plane);
                 });
         }
 
@@ -112,39 +103,48 @@ private:
         }
         void absorb(Tile<const T> v) const override { owner_.transform_.deal(v.plane(), v.first); }
         void finish() const override {
-            owner_.transform_.project_dealt(nullptr, targets_[0].data(), nullptr);
+            owner_.transform_.project_dealt(nullptr, targets_[0], nullptr);
         }
         void emit(Tile<T> out) const override { owner_.transform_.collect(out.first, out.plane()); }
 
     private:
+        template <Real Reading>
+        static void require_numbers(std::span<const Reading> b) {
+            std::size_t gaps = 0;
+            for (const Reading value : b) // With no exit, it vectorises.
+                gaps += std::isnan(value) ? 1 : 0;
+            for (std::size_t i = 0; gaps > 0 && i < b.size(); ++i)
+                if (std::isnan(b[i]))
+                    throw Error(entry_text("b", i, b[i]) + "; a measurement must be a number.");
+        }
+
         const Hadamard& owner_;
-        std::vector<Buffer<T>> targets_;
+        std::vector<Targets<T>> targets_;
     };
 
     [[nodiscard]] std::unique_ptr<LevelSet<T>> do_level_set(const Array& b) const override {
         return std::make_unique<Measurements>(*this, b);
     }
 
-    /// Calls body(i, the offset of row i's coefficient, the factor that normalises it).
-    template <class Body>
-    void for_each_row(const Body& body) const {
-        parallel_ranges(rows_.size(), grain, [&](std::size_t begin, std::size_t end) {
-            for (std::size_t i = begin; i < end; ++i) {
-                // A row's segment is the highest binary digit where it differs from the count.
-                const auto digit = std::bit_width(pixels_ ^ rows_[i]) - 1;
-                body(i, transform_.layout().offset(rows_[i]), scales_[digit]);
+    /// Calls body(reading, coefficient, the factor that normalises it) for each measured row of one
+    /// channel. If Clears, all other coefficients become 0.
+    template <bool Clears = false, class Value, class Body>
+    void for_each_row(Value* readings, const Body& body) const {
+        const Layout<T>& layout = transform_.layout();
+        rows_.by_rank(readings, channels_, [&](auto reading) {
+            for (const Segment& segment : layout.segments) {
+                const std::size_t count = std::min(segment.size, layout.block);
+                parallel_for(segment.size / count, [&](std::size_t block) {
+                    const std::size_t first = segment.first + block * count;
+                    T* coefficients = &transform_.coefficients()[layout.offset(first)];
+                    if constexpr (Clears)
+                        std::fill_n(coefficients, count, T(0));
+                    rows_.for_each(first, count,
+                                   [=, scale = segment.scale()](std::size_t rank, std::size_t k) {
+                                       body(reading(rank), coefficients[k], scale);
+                                   });
+                });
             }
-        });
-    }
-
-    /// Sets the measured coefficients from one channel of y, and the others to `filler`.
-    template <class Values>
-    void spread(const Values& y, std::size_t channel, T filler, std::span<T> coefficients) const {
-        parallel_ranges(coefficients.size(), 2 * grain, [&](std::size_t begin, std::size_t end) {
-            std::ranges::fill(coefficients.subspan(begin, end - begin), filler);
-        });
-        for_each_row([&](std::size_t i, std::size_t offset, double scale) {
-            coefficients[offset] = static_cast<T>(scale * y[i * channels_ + channel]);
         });
     }
 
@@ -173,8 +173,7 @@ private:
 
     std::size_t pixels_;
     std::size_t channels_; ///< H is real, so a complex channel counts as two.
-    std::vector<std::uint32_t> rows_;
-    std::array<double, 32> scales_{}; ///< 1/√(2^digit)
+    Rows rows_;
     Transform<T> transform_;
     Buffer<T> plane_;
 };

@@ -33,12 +33,15 @@ Values plain_transform(Values x) {
 
 /// A random pattern, image and measurements, with the results that the definition gives.
 struct Example {
-    explicit Example(std::size_t pixels, std::size_t channels = 1)
+    explicit Example(std::size_t pixels, std::size_t channels = 1, double ratio = 0.4,
+                     bool in_order = false)
         : shape{pixels, channels}, perm(pixels), x(shape.size()), adjoint(x), projected(x) {
         std::mt19937_64 random(pixels);
         std::iota(perm.begin(), perm.end(), 0);
         std::ranges::shuffle(perm, random);
-        rows.assign(perm.begin(), perm.begin() + std::ssize(perm) * 2 / 5 + 1);
+        rows.assign(perm.begin(), perm.begin() + std::lround(std::ceil(ratio * double(pixels))));
+        if (in_order)
+            std::ranges::sort(rows);
         std::ranges::shuffle(perm, random);
         applied = b = Values(rows.size() * channels);
         std::uniform_real_distribution<float> uniform(-1, 1);
@@ -159,6 +162,12 @@ TEST_CASE("hadamard matches the plain transform when the blocks take several pas
     check_at_every_level(Example((1 << 21) + 77));
 }
 
+TEST_CASE("hadamard matches the plain transform on rows in order, from very few to all") {
+    for (const std::size_t pixels : {1, 64, 191, 70'001})
+        for (const double ratio : {0.001, 0.5, 1.0})
+            check_at_every_level(Example(pixels, 1, ratio, /*in_order=*/true));
+}
+
 TEST_CASE("every CPU level gives the bits of the baseline's xtensor form, with no perm too") {
     for (const std::size_t pixels : {1, 64, 5000, 70'001, 1 << 18}) {
         Values x(pixels), first, found(pixels);
@@ -210,6 +219,12 @@ TEST_CASE("hadamard names the index that it refuses") {
     check_refused({{"rows", Array(Values{0, 1.5})}}, square, "rows[1] is 1.5");
     check_refused({{"perm", Array(Values{0, 1, 2, 1})}}, square, "no permutation of 4 pixels");
     check_refused({{"perm", Array(Values{0, 1, 2})}}, square, "it has 3 entries");
+    check_refused({{"perm", Array(Values{0, 1, 2, 4})}}, square, "perm[3] is 4, which is out of");
+    check_refused({{"perm", Array(std::vector{0.F, 1.F, 2.5F, 3.F})}}, square, "perm[2] is 2.5");
+    Values repeating(100'000);
+    std::iota(repeating.begin(), repeating.end(), 0);
+    repeating[7] = 99'999;
+    check_refused({{"perm", Array(repeating)}}, {100'000}, "is 99999, and so is perm[7]");
 }
 
 TEST_CASE("hadamard refuses a domain that does not fit") {

@@ -2,10 +2,8 @@
 
 #include <proxkit/setup.hpp>
 
-#include <algorithm>
 #include <cmath>
 #include <cstdint>
-#include <numeric>
 #include <sstream>
 #include <string>
 #include <vector>
@@ -36,46 +34,62 @@ inline std::string entry_text(const std::string& name, std::size_t i, double val
                 "]; no index may be repeated.");
 }
 
-/// The parameter `name` as distinct indices below `pixels`; all of them if it was left out.
-inline std::vector<std::uint32_t> distinct_indices(const Setup& setup, const std::string& name,
+/// Calls use(values) in the array's own precision.
+template <class Use>
+auto with_values(const Array& array, const Use& use) {
+    return array.precision() == Precision::f32 ? use(array.values<float>())
+                                               : use(array.values<double>());
+}
+
+/// `value` if it is an index below `pixels`, and else `pixels`.
+inline std::size_t index_or_end(double value, std::size_t pixels) {
+    if (!(value >= 0 && value < static_cast<double>(pixels)))
+        return pixels;
+    const auto index = static_cast<std::uint32_t>(value);
+    return index == value ? index : pixels;
+}
+
+/// A bit for each index up to `pixels`, set for those given. Throws unless they are distinct.
+inline std::vector<std::uint64_t> distinct_indices(const std::string& name, const Array& given,
                                                    std::size_t pixels) {
-    if (!setup.has(name)) {
-        std::vector<std::uint32_t> all(pixels);
-        std::iota(all.begin(), all.end(), 0);
-        return all;
-    }
-    const Array given = setup.array(name);
     if (given.empty() || given.shape().is_complex())
         throw Error(name + " has shape " + given.shape().text() +
                     "; it must hold at least one index, and no complex number.");
-
-    std::vector<std::uint32_t> indices(given.size());
     std::vector<std::uint64_t> seen(pixels / 64 + 1);
-    for (std::size_t i = 0; i < given.size(); ++i) {
-        const double value = given[i];
-        const bool is_inside = value >= 0 && value < static_cast<double>(pixels);
-        const std::uint32_t index = indices[i] = is_inside ? static_cast<std::uint32_t>(value) : 0;
-        const std::uint64_t bit = std::uint64_t{1} << index % 64;
-        if (index != value || (seen[index / 64] & bit) != 0)
-            refuse_index(name, given, i, pixels);
-        seen[index / 64] |= bit;
-    }
-    return indices;
+    with_values(given, [&](auto values) {
+        for (std::size_t i = 0; i < values.size(); ++i) {
+            const std::size_t index = index_or_end(values[i], pixels);
+            const std::uint64_t bit = std::uint64_t{1} << index % 64;
+            if (index == pixels || (seen[index / 64] & bit) != 0)
+                refuse_index(name, given, i, pixels);
+            seen[index / 64] |= bit;
+        }
+    });
+    return seen;
 }
 
-/// Empty if it was left out.
-inline std::vector<std::uint32_t> permutation_of(const Setup& setup, std::size_t pixels) {
+/// Says why `perm` is no permutation.
+[[noreturn]] inline void refuse_permutation(const Array& perm, std::size_t pixels) {
+    std::string cause = "it has " + std::to_string(perm.size()) + " entries.";
+    try {
+        distinct_indices("perm", perm, pixels);
+    } catch (const Error& error) {
+        cause = error.what();
+    }
+    throw Error("perm is no permutation of " + std::to_string(pixels) + " pixels: " + cause);
+}
+
+/// Empty if it was left out, or moves no pixel. Its entries are checked as they are used.
+inline Array permutation_of(const Setup& setup, std::size_t pixels) {
     if (!setup.has("perm"))
         return {};
-    try {
-        std::vector<std::uint32_t> perm = distinct_indices(setup, "perm", pixels);
-        if (perm.size() != pixels)
-            throw Error("it has " + std::to_string(perm.size()) + " entries.");
-        return perm;
-    } catch (const Error& error) {
-        throw Error("perm is no permutation of " + std::to_string(pixels) +
-                    " pixels: " + error.what());
-    }
+    Array perm = setup.array("perm");
+    if (perm.size() != pixels || perm.shape().is_complex())
+        refuse_permutation(perm, pixels);
+    for (std::size_t i = 0; i < pixels; ++i)
+        if (perm[i] != static_cast<double>(i))
+            return perm;
+    return {};
 }
 
 } // namespace proxkit::hadamard

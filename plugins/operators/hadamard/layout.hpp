@@ -3,6 +3,7 @@
 #include "fwht.hpp"
 
 #include <bit>
+#include <cmath>
 #include <vector>
 
 namespace proxkit::hadamard {
@@ -10,6 +11,9 @@ namespace proxkit::hadamard {
 /// A run of positions that H transforms together. Its size is a power of two.
 struct Segment {
     std::size_t first, size;
+
+    /// The factor that normalises its part of H.
+    [[nodiscard]] double scale() const { return std::sqrt(1 / static_cast<double>(size)); }
 };
 
 /// One segment for each binary digit of `size`, the largest first.

@@ -1,10 +1,12 @@
 #pragma once
 
+#include "indices.hpp"
 #include "layout.hpp"
 
 #include <proxkit/buffer.hpp>
 #include <proxkit/parallel.hpp>
 
+#include <atomic>
 #include <cstdint>
 
 namespace proxkit::hadamard {
@@ -15,27 +17,18 @@ namespace proxkit::hadamard {
 template <Real T>
 class Permutation {
 public:
-    /// Position p takes pixel perm[p].
-    Permutation(std::span<const std::uint32_t> perm, const Layout<T>& layout)
-        : block_(layout.block), slot_(layout.size), turn_at_(layout.size), place_of_(layout.size) {
-        parallel_ranges(layout.size, 1 << 15, [&](std::size_t begin, std::size_t end) {
-            for (std::size_t position = begin; position < end; ++position)
-                slot_[perm[position]] = static_cast<std::uint32_t>(position);
-        });
-
-        std::vector<std::uint32_t> turns(layout.blocks);
-        for (std::uint32_t& slot : slot_.span()) {
-            const std::size_t position = slot;
-            const std::size_t block = layout.block_of(position);
-            const std::size_t turn = turns[block]++;
-            slot = static_cast<std::uint32_t>(block * layout.stride + turn);
-            place_of_[block * block_ + turn] =
-                static_cast<std::uint16_t>(layout.place_of(position));
-        }
-
-        parallel_ranges(layout.size, block_, [&](std::size_t begin, std::size_t end) {
-            for (std::size_t i = begin; i < end; ++i)
-                turn_at_[begin + place_of_[i]] = static_cast<std::uint16_t>(i - begin);
+    /// Position p takes pixel perm[p]. Throws unless that names each pixel once.
+    Permutation(const Array& perm, const Layout<T>& layout)
+        : block_(layout.block), stride_(layout.stride), slot_(layout.size),
+          turn_at_(layout.blocks * stride_), place_of_(turn_at_.size()) {
+        with_values(perm, [&](auto pixels) { invert(pixels); });
+        if (!give_turns(layout))
+            refuse_permutation(perm, layout.size);
+        parallel_for(layout.blocks, [&](std::size_t block) {
+            const std::span<const std::uint16_t> places = part(place_of_, block);
+            std::uint16_t* turns = &turn_at_[block * stride_];
+            for (std::size_t turn = 0; turn < places.size(); ++turn)
+                turns[places[turn]] = static_cast<std::uint16_t>(turn);
         });
     }
 
@@ -77,6 +70,59 @@ public:
 
 private:
     static constexpr std::size_t per_line = cache_line / sizeof(T);
+    static constexpr std::size_t grain = 1 << 15;
+    static constexpr std::uint32_t unnamed = ~std::uint32_t{0};
+
+    /// Sets each slot to its pixel's position. A bad or repeated entry leaves some pixel unnamed.
+    template <Real Index>
+    void invert(std::span<const Index> perm) const {
+        parallel_ranges(perm.size(), grain, [&](std::size_t begin, std::size_t end) {
+            std::fill(slot_.data() + begin, slot_.data() + end, unnamed);
+        });
+        parallel_ranges(
+            perm.size(), grain, [perm, slots = slot_.data()](std::size_t begin, std::size_t end) {
+                for (std::size_t position = begin; position < end; ++position)
+                    if (const std::size_t pixel = index_or_end(perm[position], perm.size());
+                        pixel < perm.size())
+                        std::atomic_ref(slots[pixel])
+                            .store(static_cast<std::uint32_t>(position), std::memory_order_relaxed);
+            });
+    }
+
+    /// Turns those positions into offsets, and fills place_of_. False if a pixel has none.
+    [[nodiscard]] bool give_turns(const Layout<T>& layout) const {
+        const std::size_t runs = std::clamp<std::size_t>(layout.size / grain, 1, thread_count());
+        const auto run_of = [&](std::size_t run) {
+            return std::span(slot_.data() + layout.size * run / runs,
+                             slot_.data() + layout.size * (run + 1) / runs);
+        };
+        const int shift = std::countr_zero(block_);
+
+        // In each block, a run of pixels starts behind those of the runs before it.
+        std::vector next(runs, std::vector<std::uint32_t>(layout.blocks));
+        parallel_for(runs - 1, [&](std::size_t run) {
+            for (const std::uint32_t position : run_of(run))
+                if (position != unnamed)
+                    ++next[run + 1][position >> shift];
+        });
+        for (std::size_t run = 0; run < runs; ++run)
+            for (std::size_t block = 0; block < layout.blocks; ++block)
+                next[run][block] += run == 0 ? block * stride_ : next[run - 1][block];
+
+        std::atomic<bool> all_named = true;
+        parallel_for(runs,
+                     [&, shift, places = place_of_.data(), mask = block_ - 1](std::size_t run) {
+                         std::uint32_t* offsets = next[run].data();
+                         for (std::uint32_t& slot : run_of(run)) {
+                             const std::uint32_t position = slot;
+                             if (position == unnamed)
+                                 return all_named.store(false);
+                             slot = offsets[position >> shift]++;
+                             places[slot] = static_cast<std::uint16_t>(position & mask);
+                         }
+                     });
+        return all_named;
+    }
 
     /// There are more streams than the processor's own prefetcher follows. A line of a block holds
     /// 8 pixels or more, so that asking with one pixel in Step seldom misses one.
@@ -99,8 +145,8 @@ private:
 
     [[nodiscard]] std::span<const std::uint16_t> part(const Buffer<std::uint16_t>& table,
                                                       std::size_t block) const {
-        const auto rest = table.span().subspan(block * block_);
-        return rest.first(std::min(rest.size(), block_));
+        return table.span().subspan(block * stride_,
+                                    std::min(slot_.size() - block * block_, block_));
     }
 
     [[gnu::flatten, gnu::noinline]] static void
@@ -115,7 +161,7 @@ private:
             to[i] = from[index[i]];
     }
 
-    std::size_t block_;
+    std::size_t block_, stride_;
     Buffer<std::uint32_t> slot_;     ///< For each pixel, the offset that it is dealt to.
     Buffer<std::uint16_t> turn_at_;  ///< For each place in a block, the turn when it is dealt.
     Buffer<std::uint16_t> place_of_; ///< The inverse.

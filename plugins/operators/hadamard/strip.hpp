@@ -1,6 +1,7 @@
 #pragma once
 
 #include "layout.hpp"
+#include "packed.hpp"
 
 namespace proxkit::hadamard {
 
@@ -20,16 +21,24 @@ struct Strip {
             Strip{x + row * stride, part, stride}.transform(false);
     }
 
-    /// Transforms; replaces each coefficient by its target, or scales it where the target is NaN;
+    /// Transforms; replaces each coefficient by its target, or scales it if it has none;
     /// and transforms again.
-    void replace(const T* targets, T scale, bool fetch = true) const {
+    void replace(Packed<T>& targets, T scale, bool fetch = true) const {
         if (rows <= registers)
             return with_radix<registers>(
                 rows, [&]<std::size_t Radix>() { replacing_pass<Radix>(targets, scale, fetch); });
         const std::size_t part = outer_pass(fetch);
         for (std::size_t row = 0; row < rows; row += part)
-            Strip{x + row * stride, part, stride}.replace(targets + row * stride, scale, false);
+            Strip{x + row * stride, part, stride}.replace(targets, scale, false);
         outer_pass(false);
+    }
+
+    /// replace() takes its targets for this many rows at a time: column by column of batches, and
+    /// each of those from the top.
+    static std::size_t rows_at_once(std::size_t height) {
+        while (height > registers)
+            height /= max_radix;
+        return height;
     }
 
 private:
@@ -48,23 +57,25 @@ private:
 
     /// All of replace() without leaving the registers.
     template <std::size_t Radix>
-    [[gnu::flatten, gnu::noinline]] void replacing_pass(const T* targets, T scale,
+    [[gnu::flatten, gnu::noinline]] void replacing_pass(Packed<T>& targets, T scale,
                                                         bool fetch) const {
         const std::size_t step = stride;
-        for (T* column = x; column < x + width; column += lanes<T>, targets += lanes<T>) {
+        Packed<T> stream = targets; // A copy stays in registers.
+        for (T* column = x; column < x + width; column += lanes<T>) {
             Group<T, Radix> group(column, step);
             group.transform_across_batches();
-            unrolled<Radix>([&](std::size_t i) {
+            // Unless it is told, GCC calls this, and keeps the group in memory.
+            unrolled<Radix>([&](std::size_t i) __attribute__((always_inline)) {
                 if (fetch)
                     prefetch(column + i * step + width);
-                prefetch(targets + i * step + width);
-                const Batch<T> target = simd::load(targets + i * step);
-                Batch<T>& coefficient = group.batches[i];
-                coefficient = simd::select(simd::isnan(target), coefficient * scale, target);
+                if (i * lanes<T> % (cache_line / sizeof(T)) == 0)
+                    prefetch(stream.values + 4 * width);
+                group.batches[i] = stream.next_over(group.batches[i] * scale);
             });
             group.transform_across_batches();
             group.store(column, step);
         }
+        targets = stream;
     }
 };
 

@@ -1,11 +1,10 @@
 #pragma once
 
 #include "permutation.hpp"
-#include "strip.hpp"
+#include "targets.hpp"
 
 #include <proxkit/parallel.hpp>
 
-#include <cmath>
 #include <optional>
 
 namespace proxkit::hadamard {
@@ -17,12 +16,12 @@ template <Real T>
 class Transform {
 public:
     /// An empty `perm` leaves the pixels in their order.
-    Transform(std::size_t size, std::span<const std::uint32_t> perm)
+    Transform(std::size_t size, const Array& perm)
         : layout_(size),
           max_workers_(std::clamp<std::size_t>(size / pixels_per_worker, 1,
                                                std::min<std::size_t>(layout_.blocks, 64))),
           work_(layout_.blocks * layout_.stride), scratch_(max_workers_ * layout_.stride) {
-        if (!std::ranges::is_sorted(perm))
+        if (!perm.empty())
             permutation_.emplace(perm, layout_);
     }
 
@@ -43,9 +42,9 @@ public:
         collect_all(pixels);
     }
 
-    /// forward(); then each coefficient becomes its target, or where that is NaN is divided by the
+    /// forward(); then each coefficient becomes its target, or if it has none is divided by the
     /// size of its segment; then backward(). `out` may be `pixels`.
-    void project(const T* pixels, const T* targets, T* out) const {
+    void project(const T* pixels, const Targets<T>& targets, T* out) const {
         deal_all(pixels);
         project_dealt(pixels, targets, out);
         collect_all(out);
@@ -59,7 +58,7 @@ public:
         if (permutation_)
             permutation_->deal(pixels, first, work_.data());
     }
-    void project_dealt(const T* pixels, const T* targets, T* out) const {
+    void project_dealt(const T* pixels, const Targets<T>& targets, T* out) const {
         enter_blocks(pixels);
         replace_in_columns(targets);
         leave_blocks(out);
@@ -101,7 +100,7 @@ private:
         });
     }
 
-    /// Calls body(strip, segment) for each strip of the segments that fill one.
+    /// Calls body(strip, segment, its number there) for each strip of the segments that fill one.
     template <class Body>
     void for_each_strip(const Body& body) const {
         in_parallel([&](Worker worker) {
@@ -111,7 +110,7 @@ private:
                 const std::size_t rows = segment.size / columns;
                 const std::size_t strips = columns / strip_width<T>;
                 for (std::size_t i = worker.begin(strips); i < worker.end(strips); ++i)
-                    body(Strip<T>{corner + i * strip_width<T>, rows, layout_.stride}, segment);
+                    body(Strip<T>{corner + i * strip_width<T>, rows, layout_.stride}, segment, i);
             }
         });
     }
@@ -161,20 +160,23 @@ private:
     }
 
     void transform_columns() const {
-        for_each_strip([](Strip<T> strip, const Segment&) { strip.transform(); });
+        for_each_strip([](Strip<T> strip, const Segment&, std::size_t) { strip.transform(); });
     }
 
-    void replace_in_columns(const T* targets) const {
-        for_each_strip([&](Strip<T> strip, const Segment& segment) {
-            strip.replace(targets + (strip.x - work_.data()), 1 / static_cast<T>(segment.size));
+    void replace_in_columns(const Targets<T>& targets) const {
+        for_each_strip([&](Strip<T> strip, const Segment& segment, std::size_t number) {
+            Packed<T> stream = targets.of_strip(segment, number, strip.rows);
+            strip.replace(stream, 1 / static_cast<T>(segment.size));
         });
         for (const auto [first, size] : layout_.segments) {
             if (size >= strip_width<T>)
                 continue;
             const std::size_t start = layout_.offset(first);
             for (std::size_t i = start; i < start + size; ++i)
-                work_[i] = std::isnan(targets[i]) ? work_[i] / static_cast<T>(size) : targets[i];
+                work_[i] /= static_cast<T>(size);
         }
+        for (const auto& [offset, target] : targets.loose())
+            work_[offset] = target;
     }
 
     Layout<T> layout_;
