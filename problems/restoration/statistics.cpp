@@ -1,5 +1,7 @@
 #include "statistics.hpp"
 
+#include <proxkit/buffer.hpp>
+
 #include <algorithm>
 #include <cmath>
 #include <map>
@@ -28,27 +30,30 @@ double mean_of(const Array& b) {
 /// It is between sums of `width` neighbours.
 double noise_of(const Array& b, const Shape& space, std::size_t width = 1) {
     constexpr double median_of_normal_magnitude = 0.6745;
-    const Array start = b.as<double>();
-    std::vector<double> detail(start.values<double>().begin(), start.values<double>().end());
+    const Buffer<double> workspace(b.size()); // Unlike the heap, it gives its pages back.
+    std::span<double> detail = workspace.span();
+    for (std::size_t i = 0; i < detail.size(); ++i)
+        detail[i] = b[i];
     std::size_t period = b.size();
     for (const std::size_t length : space.extents()) {
         const std::size_t stride = period / length;
         if (length >= 2 * width) {
             const double norm = std::sqrt(2 * static_cast<double>(width));
+            const std::size_t inside = period - (2 * width - 1) * stride;
             std::size_t kept = 0;
-            for (std::size_t i = 0; i < detail.size(); ++i) {
-                if (i % period + (2 * width - 1) * stride >= period)
-                    continue;
-                double difference = 0;
-                for (std::size_t k = 0; k < width; ++k)
-                    difference += detail[i + (width + k) * stride] - detail[i + k * stride];
-                detail[kept++] = difference / norm;
-            }
-            detail.resize(kept);
+            for (std::size_t first = 0; first < detail.size(); first += period)
+                for (std::size_t i = first; i < first + inside; ++i) {
+                    double difference = 0;
+                    for (std::size_t k = 0; k < width; ++k)
+                        difference += detail[i + (width + k) * stride] - detail[i + k * stride];
+                    detail[kept++] = difference / norm;
+                }
+            detail = detail.first(kept);
         }
         period = stride;
     }
-    std::erase_if(detail, [](double value) { return std::isnan(value); });
+    detail = {detail.begin(), std::remove_if(detail.begin(), detail.end(),
+                                             [](double value) { return std::isnan(value); })};
     if (detail.empty())
         return 0;
     const auto middle = detail.begin() + std::ssize(detail) / 2;
