@@ -40,7 +40,7 @@ foreach(source IN LISTS sources)
     cmake_path(GET folder FILENAME group)
     set_source_files_properties("${source}" PROPERTIES UNITY_GROUP ${group})
 endforeach()
-set_source_files_properties(src/algebra/ldl.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+set_source_files_properties(src/linalg/ldl.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 add_subdirectory(io)
 target_compile_options(proxkit_io PRIVATE $<$<CONFIG:Release>:-O2>)

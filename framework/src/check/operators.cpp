@@ -1,5 +1,5 @@
-#include "algebra/rows.hpp"
 #include "dot_test.hpp"
+#include "linalg/rows.hpp"
 #include "suites.hpp"
 #include "vectors.hpp"
 

@@ -1,6 +1,6 @@
 #include "engine.hpp"
 
-#include "algebra/spectrum.hpp"
+#include "linalg/spectrum.hpp"
 
 #include <proxkit/parallel.hpp>
 

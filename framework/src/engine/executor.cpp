@@ -1,8 +1,8 @@
 #include "executor.hpp"
 
-#include "guard.hpp"
-#include "kernels.hpp"
-#include "norm_bound.hpp"
+#include "base/guard.hpp"
+#include "base/kernels.hpp"
+#include "linalg/lanczos.hpp"
 #include "wavefront.hpp"
 
 namespace proxkit::detail {

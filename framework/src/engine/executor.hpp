@@ -1,7 +1,7 @@
 #pragma once
 
-#include "cpu.hpp"
-#include "preconditioner.hpp"
+#include "base/cpu.hpp"
+#include "model/preconditioner.hpp"
 #include "sweep.hpp"
 
 #include <variant>

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "model.hpp"
-#include "tiling.hpp"
+#include "base/tiling.hpp"
+#include "model/model.hpp"
 
 namespace proxkit::detail {
 

@@ -1,9 +1,9 @@
 #pragma once
 
-#include "cpu.hpp"
-#include "guard.hpp"
-#include "kernels.hpp"
-#include "model.hpp"
+#include "base/cpu.hpp"
+#include "base/guard.hpp"
+#include "base/kernels.hpp"
+#include "model/model.hpp"
 #include "sweep.hpp"
 
 #include <proxkit/config.hpp>

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "fit.hpp"
-#include "kernels.hpp"
+#include "base/kernels.hpp"
+#include "interfaces/fit.hpp"
 
 #include <proxkit/declaration.hpp>
 #include <proxkit/error.hpp>

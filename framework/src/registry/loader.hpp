@@ -1,6 +1,6 @@
 #pragma once
 
-#include "cpu.hpp"
+#include "base/cpu.hpp"
 
 #include <proxkit/registry.hpp>
 

@@ -1,8 +1,8 @@
 #include "arguments.hpp"
+#include "base/guard.hpp"
 #include "calculus.hpp"
 #include "check/dot_test.hpp"
 #include "engine/engine.hpp"
-#include "guard.hpp"
 #include "loader.hpp"
 
 #include <proxkit/detail/text.hpp>

@@ -1,5 +1,5 @@
-#include "fit.hpp"
-#include "guard.hpp"
+#include "base/guard.hpp"
+#include "interfaces/fit.hpp"
 
 #include <proxkit/registry.hpp>
 

@@ -1,6 +1,6 @@
 #include "mixing.hpp"
 
-#include "engine/outline.hpp"
+#include "model/outline.hpp"
 #include "start.hpp"
 
 #include <proxkit/config.hpp>

@@ -1,6 +1,6 @@
 #include "run.hpp"
 
-#include "guard.hpp"
+#include "base/guard.hpp"
 #include "mixing.hpp"
 #include "start.hpp"
 

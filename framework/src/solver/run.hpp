@@ -1,7 +1,7 @@
 #pragma once
 
+#include "base/threads.hpp"
 #include "stage.hpp"
-#include "threads.hpp"
 
 #include <chrono>
 

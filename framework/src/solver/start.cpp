@@ -1,7 +1,7 @@
 #include "start.hpp"
 
-#include "engine/outline.hpp"
-#include "fit.hpp"
+#include "interfaces/fit.hpp"
+#include "model/outline.hpp"
 #include "registry/arguments.hpp"
 
 #include <proxkit/steps.hpp>

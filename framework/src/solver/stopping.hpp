@@ -1,9 +1,9 @@
 #pragma once
 
-#include "verdict/confirmation.hpp"
-#include "verdict/diagnosis.hpp"
-#include "verdict/fallback.hpp"
-#include "verdict/schedule.hpp"
+#include "certify/confirmation.hpp"
+#include "certify/diagnosis.hpp"
+#include "certify/fallback.hpp"
+#include "certify/schedule.hpp"
 
 namespace proxkit::detail {
 

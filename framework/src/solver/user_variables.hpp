@@ -1,6 +1,6 @@
 #pragma once
 
-#include "fit.hpp"
+#include "interfaces/fit.hpp"
 #include "registry/arguments.hpp"
 
 #include <proxkit/solver.hpp>

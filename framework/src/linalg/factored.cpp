@@ -1,5 +1,5 @@
-#include "algebra/explicit.hpp"
-#include "engine/each_step.hpp"
+#include "explicit.hpp"
+#include "model/each_step.hpp"
 
 #include <proxkit/metric.hpp>
 

@@ -1,6 +1,6 @@
 #include "slow_directions.hpp"
 
-#include "algebra/spectrum.hpp"
+#include "linalg/spectrum.hpp"
 
 #include <numeric>
 

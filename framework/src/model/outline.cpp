@@ -1,11 +1,12 @@
 #include "outline.hpp"
 
-#include "guard.hpp"
+#include "base/guard.hpp"
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
 #include <algorithm>
+#include <utility>
 
 namespace proxkit::detail {
 namespace {

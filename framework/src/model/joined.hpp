@@ -1,6 +1,6 @@
 #pragma once
 
-#include "algebra/rows.hpp"
+#include "linalg/rows.hpp"
 #include "model.hpp"
 
 #include <algorithm>

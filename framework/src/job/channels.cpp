@@ -1,6 +1,6 @@
 #include "channels.hpp"
 
-#include "verdict/confirmation.hpp"
+#include "certify/confirmation.hpp"
 
 #include <proxkit/buffer.hpp>
 #include <proxkit/detail/memory.hpp>

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "algebra/rows.hpp"
 #include "each_step.hpp"
+#include "linalg/rows.hpp"
 
 #include <proxkit/operator.hpp>
 

@@ -1,6 +1,6 @@
 #include "repair.hpp"
 
-#include "algebra/double_double.hpp"
+#include "linalg/double_double.hpp"
 
 #include <numeric>
 

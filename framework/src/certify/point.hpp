@@ -1,6 +1,6 @@
 #pragma once
 
-#include "algebra/explicit.hpp"
+#include "linalg/explicit.hpp"
 
 #include <proxkit/scheme.hpp>
 

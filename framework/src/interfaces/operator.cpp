@@ -1,7 +1,7 @@
-#include "algebra/probing.hpp"
+#include "base/guard.hpp"
+#include "base/tiling.hpp"
 #include "fit.hpp"
-#include "guard.hpp"
-#include "tiling.hpp"
+#include "linalg/probing.hpp"
 
 #include <proxkit/buffer.hpp>
 #include <proxkit/operator.hpp>

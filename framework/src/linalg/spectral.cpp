@@ -1,4 +1,4 @@
-#include "algebra/spectrum.hpp"
+#include "spectrum.hpp"
 
 #include <proxkit/metric.hpp>
 

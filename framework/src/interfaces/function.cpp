@@ -1,5 +1,5 @@
-#include "guard.hpp"
-#include "tiling.hpp"
+#include "base/guard.hpp"
+#include "base/tiling.hpp"
 
 #include <proxkit/detail/text.hpp>
 #include <proxkit/function.hpp>

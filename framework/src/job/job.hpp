@@ -1,7 +1,7 @@
 #pragma once
 
+#include "base/threads.hpp"
 #include "channels.hpp"
-#include "threads.hpp"
 
 #include <atomic>
 #include <chrono>

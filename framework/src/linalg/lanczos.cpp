@@ -1,4 +1,4 @@
-#include "norm_bound.hpp"
+#include "lanczos.hpp"
 
 #include <proxkit/detail/random.hpp>
 #include <proxkit/elementwise.hpp>

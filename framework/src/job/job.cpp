@@ -1,7 +1,7 @@
 #include "job.hpp"
 
 #include "fingerprint.hpp"
-#include "start.hpp"
+#include "solver/start.hpp"
 
 #include <proxkit/detail/watch.hpp>
 #include <proxkit/parallel.hpp>

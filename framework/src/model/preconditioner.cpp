@@ -1,7 +1,7 @@
 #include "preconditioner.hpp"
 
-#include "layout.hpp"
-#include "norm_bound.hpp"
+#include "engine/layout.hpp"
+#include "linalg/lanczos.hpp"
 #include "rescaled.hpp"
 
 #include <proxkit/detail/random.hpp>

@@ -1,6 +1,6 @@
 #include "polish.hpp"
 
-#include "algebra/spectrum.hpp"
+#include "linalg/spectrum.hpp"
 
 namespace proxkit::detail {
 namespace {

@@ -1,7 +1,7 @@
 #include "spectrum.hpp"
 
 #include "gram.hpp"
-#include "norm_bound.hpp"
+#include "lanczos.hpp"
 
 #include <proxkit/detail/random.hpp>
 #include <proxkit/parallel.hpp>
