@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(proxkit VERSION 1.1.0 LANGUAGES CXX
+project(proxkit VERSION 1.2.0 LANGUAGES CXX
     DESCRIPTION "Primal-dual splitting for min f(x) + g(Ax)")
 
 set(PROXKIT_PRECISIONS "f32;f64" CACHE STRING "The precisions to build: f32, f64")

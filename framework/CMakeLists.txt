@@ -3,7 +3,7 @@ find_package(Eigen3 REQUIRED NO_MODULE)
 find_package(fmt REQUIRED)
 find_package(TBB REQUIRED)
 
-set(PROXKIT_ABI 2)
+set(PROXKIT_ABI 3)
 foreach(precision f32 f64)
     string(TOUPPER ${precision} upper)
     set(PROXKIT_HAS_${upper} false)

@@ -4,6 +4,7 @@
 #include "tomography/centre.hpp"
 #include "tomography/sinogram.hpp"
 
+#include <proxkit/detail/memory.hpp>
 #include <proxkit/detail/text.hpp>
 #include <proxkit/plugin.hpp>
 
@@ -102,6 +103,9 @@ struct Ct {
         Arguments estimates;
         const Geometry geometry = geometry_of(setup, data, estimates);
         const bool falls_apart = geometry.is_stack && !geometry.is_cone && !setup.flag("coupled");
+        if (!falls_apart) // Before the back-projection, which takes long at such a size.
+            detail::require_room_to_solve(geometry.image(),
+                                          geometry.image().rank() * geometry.image().size());
         const Model model = model_of(setup, geometry, data, estimates);
 
         Problem problem =

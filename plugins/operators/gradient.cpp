@@ -27,7 +27,8 @@ private:
         : LocalOperator<T>(shape, support::joined({axes.size()}, shape),
                            {.norm_bound = support::norm_bound_of(axes),
                             .slab = axes.back().stride,
-                            .adds = true}),
+                            .adds = true,
+                            .balanced = true}),
           axes_(std::move(axes)), periodic_(periodic) {}
 
     /// Consecutive sites along one axis: a whole period or, on the first axis, a tile's part of

@@ -50,6 +50,7 @@ private:
                            {.norm_bound = support::norm_bound_of(axes),
                             .slab = axes.size() > 1 ? axes.back().stride : axes[0].period,
                             .adds = true,
+                            .balanced = true,
                             .planes = axes.size()}),
           axes_(std::move(axes)) {
         const std::size_t edge = periodic ? 0 : 1;

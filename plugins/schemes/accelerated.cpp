@@ -1,5 +1,3 @@
-#include "balance.hpp"
-
 #include <proxkit/plugin.hpp>
 
 #include <cmath>
@@ -22,7 +20,9 @@ public:
 
     explicit Accelerated(const Setup& setup)
         : Scheme(setup), primal_mu_(f_traits().strong_convexity),
-          dual_mu_(least_dual_modulus(*this)) {
+          dual_mu_(g_traits(0).conjugate_strong_convexity) {
+        for (std::size_t i = 1; i < terms(); ++i)
+            dual_mu_ = std::min(dual_mu_, g_traits(i).conjugate_strong_convexity);
         if (primal_mu_ == 0 && dual_mu_ == 0)
             throw Error("it needs a strongly convex f, or a strongly convex conjugate of every g, "
                         "and this problem declares neither. Use the scheme 'auto'.");

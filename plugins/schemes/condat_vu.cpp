@@ -9,7 +9,9 @@ namespace {
 class CondatVu final : public Scheme {
 public:
     static Declaration declaration() {
-        return {"condat-vu", "Condat-Vũ: CP-xx̄y with a gradient step in the smooth term h."};
+        return {.name = "condat-vu",
+                .summary = "Condat-Vũ: CP-xx̄y with a gradient step in the smooth term h.",
+                .iterates = 1};
     }
 
     explicit CondatVu(const Setup& setup) : Scheme(setup) { leave_room_for_h(0.5); }

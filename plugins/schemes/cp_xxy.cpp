@@ -9,7 +9,9 @@ namespace {
 class CpXxy final : public Scheme {
 public:
     static Declaration declaration() {
-        return {"cp-xxy", "Chambolle-Pock, CP-xx̄y: x, extrapolate x, then y."};
+        return {.name = "cp-xxy",
+                .summary = "Chambolle-Pock, CP-xx̄y: x, extrapolate x, then y.",
+                .iterates = 1};
     }
 
     explicit CpXxy(const Setup& setup) : Scheme(setup) {}

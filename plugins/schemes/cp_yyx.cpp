@@ -9,7 +9,9 @@ namespace {
 class CpYyx final : public Scheme {
 public:
     static Declaration declaration() {
-        return {"cp-yyx", "Chambolle-Pock, CP-yȳx: y, extrapolate y, then x."};
+        return {.name = "cp-yyx",
+                .summary = "Chambolle-Pock, CP-yȳx: y, extrapolate y, then x.",
+                .iterates = 1};
     }
 
     explicit CpYyx(const Setup& setup) : Scheme(setup) {}

@@ -1,7 +1,8 @@
-#include "balance.hpp"
-
 #include <proxkit/plugin.hpp>
+#include <proxkit/restarted.hpp>
+#include <proxkit/steps.hpp>
 
+#include <cmath>
 #include <random>
 
 namespace proxkit::schemes {
@@ -12,7 +13,7 @@ namespace {
 ///
 ///     x⁺ = prox_{τf}(x − τz̄),  yᵢ⁺ = prox_{σᵢgᵢ*}(yᵢ + σᵢAᵢx⁺)
 ///     δ = Aᵢᵀ(yᵢ⁺ − yᵢ),  z⁺ = z + δ,  z̄⁺ = z⁺ + δ/pᵢ
-class Spdhg final : public Scheme {
+class Spdhg final : public RestartedScheme {
 public:
     static Declaration declaration() {
         return {.name = "spdhg",
@@ -26,42 +27,34 @@ public:
     }
 
     explicit Spdhg(const Setup& setup)
-        : Scheme(setup), seed_(setup.integer("seed")), anchor_{x, y}, z_(At(y)), z_bar_(z_),
-          balance_(*this,
-                   steps_given() ? std::vector<double>(terms(), sigma) : natural_sigmas(*this, x),
-                   setup.precision()),
+        : RestartedScheme(setup, Path::own), seed_(setup.integer("seed")), z_(At(y)), z_bar_(z_),
           chances_(terms()), drawn_(terms()), sigmas_(terms()), taus_(blocks()) {
-        remember("anchor-x", anchor_.x);
-        remember("anchor-y", anchor_.y);
         remember("z", z_);
         remember("z-bar", z_bar_);
-        remember("count", count_);
-        remember("age", age_);
-        remember("sigmas", balance_.sigmas);
-        remember("natural-sigmas", balance_.first);
-        remember("units", balance_.units);
-        remember("updates", balance_.updates);
+        remember("passes", passes_);
     }
 
-    Step step() override {
-        choose_steps();
+    [[nodiscard]] bool falls_back() const override { return false; }
+
+private:
+    Step map(Factor whole_taus, Factor sigmas) override {
+        choose_chances(whole_taus, sigmas);
         // The standard fixes this generator's sequence.
-        std::mt19937_64 random(seed_ * 0x9e3779b97f4a7c15 + static_cast<std::uint64_t>(++count_));
-        for (std::size_t k = 0; k < terms(); ++k)
-            update(term_at(static_cast<double>(random() >> 11) * 0x1p-53));
-        if (++age_ >= std::max(2.0, 0.3 * count_))
-            end_epoch();
+        std::mt19937_64 random(seed_ * 0x9e3779b97f4a7c15 + static_cast<std::uint64_t>(++passes_));
+        for (std::size_t k = 0; k < terms(); ++k) {
+            const std::size_t i = term_at(static_cast<double>(random() >> 11) * 0x1p-53);
+            update(i, sigmas.of_term(i));
+        }
 
         // A whole step, which changes no iterate, and is computed only if the solver looks at it.
-        const Factor taus(taus_), sigmas(balance_.sigmas);
+        const Factor taus(taus_);
         const Vector x_next = prox_f(taus, x - taus * z_);
         return {{x, y}, {x_next, prox_g_conjugate(sigmas, plus_A(y, sigmas, x_next))}};
     }
 
-private:
-    void update(std::size_t i) {
+    void update(std::size_t i, double step) {
         drawn_[i] = 1;
-        sigmas_[i] = balance_.sigmas[i];
+        sigmas_[i] = step;
         const Factor taus(taus_), sigmas(sigmas_);
         x = prox_f(taus, x - taus * z_bar_);
         const Vector y_next = prox_g_conjugate(sigmas, plus_A(y, sigmas, x));
@@ -81,41 +74,37 @@ private:
 
     /// A chance in proportion to σᵢ‖Aᵢ‖² allows the τ of a whole step. Where the steps are free, an
     /// even share keeps every term in use.
-    void choose_steps() {
-        const double even = steps_given() ? 0 : 0.5;
-        double load = 0, room = 1;
+    void choose_chances(Factor whole_taus, Factor sigmas) {
+        const auto load = [&](std::size_t i) {
+            double sum = 0;
+            for (std::size_t b = 0; b < blocks(); ++b)
+                sum += sigmas.of_term(i) * whole_taus.of_term(b) * std::pow(norm(i, b), 2);
+            return sum;
+        };
+        const double even = steps_given() ? 0 : 0.5, count = static_cast<double>(terms());
+        double total = 0, room = 1;
         for (std::size_t i = 0; i < terms(); ++i)
-            load += balance_.load_of(i);
+            total += load(i);
         for (std::size_t i = 0; i < terms(); ++i) {
-            const double share = balance_.load_of(i) / load;
-            chances_[i] = (1 - even) * share + even / static_cast<double>(terms());
-            room = std::min(room, chances_[i] / share);
+            chances_[i] = total > 0 ? (1 - even) * load(i) / total + even / count : 1 / count;
+            room = std::min(room, step_product * chances_[i] / load(i));
         }
         for (std::size_t b = 0; b < blocks(); ++b)
-            taus_[b] = steps_given() ? tau : room * balance_.least_tau(b);
-        if (!steps_given()) {
-            tau = taus_[0];
-            sigma = balance_.mean_sigma();
-        }
+            taus_[b] = (steps_given() ? 1 : room) * whole_taus.of_term(b);
     }
 
+    [[nodiscard]] double lead() const override { return std::sqrt(static_cast<double>(terms())); }
+
     /// Rounding would pile up in z.
-    void end_epoch() {
-        if (!steps_given())
-            balance_.update({{anchor_, {x, y}}, squared_norm(x), squared_norm(y), age_},
-                            std::sqrt(static_cast<double>(terms())), 0.5);
-        anchor_ = {x, y};
-        age_ = 0;
+    void restarted() override {
         const Vector ahead = z_bar_ - z_;
         z_ = At(y);
         z_bar_ = z_ + ahead;
     }
 
     std::uint64_t seed_;
-    Iterate anchor_;
     Vector z_, z_bar_;
-    Balance balance_;
-    double count_ = 0, age_ = 0;
+    double passes_ = 0;
     std::vector<double> chances_, drawn_, sigmas_, taus_;
 };
 

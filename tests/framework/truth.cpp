@@ -39,15 +39,19 @@ void try_seed(std::uint64_t seed, std::map<std::string, std::size_t>& tally) {
     for (const Options& options : {Options{.max_iter = 3000}, other}) {
         const Result result = solve_alone(ugly.problem, options);
         check_verdict(ugly, options, result);
-        ++tally[fmt::format("{} {} {}", options.certify ? "other" : "default",
-                            to_string(result.status), to_string(result.evidence))];
+        // No relative gap closes on an optimum of 0, so an exact fit is at best estimated.
+        const bool is_best = result.status == Status::converged &&
+                             (result.evidence == Evidence::proved || ugly.optimum == 0);
+        ++tally[fmt::format("{} {}", options.certify ? "other" : "default",
+                            is_best ? "proved or fitted exactly" : to_string(result.status))];
     }
 }
 
 TEST_CASE("an x that drowns in its own rounding, or nearly dependent rows, fool no verdict") {
     std::map<std::string, std::size_t> tally;
-    for (const std::uint64_t seed : {777, 1665, 2178, 2476, 2505, 3856, 4999, 5020, 5398, 5746,
-                                     6595, 6880, 7630, 8148, 8198, 8673, 8686, 9920})
+    for (const std::uint64_t seed :
+         {629,  777,  1632, 1665, 2178, 2409, 2476, 2505, 3459, 3856, 4999,
+          5020, 5398, 5746, 6595, 6880, 7630, 8148, 8198, 8673, 8686, 9920})
         try_seed(seed, tally);
 }
 
@@ -60,7 +64,7 @@ TEST_CASE("on ugly problems, converged is right, nothing diverges, and no bound 
         try_seed(seed, tally);
     for (const auto& [ending, runs] : tally)
         MESSAGE(ending << ": " << runs);
-    CHECK(tally["default converged proved"] >= count * 95 / 100);
+    CHECK(tally["default proved or fitted exactly"] >= count * 95 / 100);
 }
 
 } // namespace

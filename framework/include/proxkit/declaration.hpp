@@ -88,6 +88,13 @@ struct Declaration {
     std::string details{};
     std::string example{}; ///< A SPEC, or a problem's command line.
     Input input = Input::first_parameter;
+
+    /// What an operator can do for the solver. It must take the parameters of the built-in one.
+    enum class Service { none, inverse_gram, filter, fourier_transform, cosine_transform };
+    Service service = Service::none;
+
+    /// Of a scheme: how many copies of (x, y) it keeps, for the count of memory.
+    std::size_t iterates = 2;
 };
 
 } // namespace proxkit

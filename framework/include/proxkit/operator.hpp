@@ -8,6 +8,11 @@
 
 namespace proxkit {
 
+namespace detail {
+template <Real T>
+class Borrowed;
+}
+
 /// What an operator promises. The defaults promise nothing.
 struct OperatorTraits {
     std::optional<double> norm_bound{}; ///< At least ‖A‖.
@@ -23,7 +28,7 @@ struct OperatorTraits {
     bool adds = false;
 
     /// Its rows are about equally long, and so are its columns, so the solver need not measure
-    /// them. An operator that is local or bounds its norm is taken to be so too.
+    /// them. Orthonormal rows say as much.
     bool balanced = false;
 
     /// The domain of a local operator may be a stack of planes too, as a vector field is. Those of
@@ -103,12 +108,14 @@ protected:
     /// precision.
     [[nodiscard]] virtual std::unique_ptr<LevelSet<T>> do_level_set(const Array& b) const;
 
-    /// By default the images of unit vectors, which serves small operators and local ones.
+    /// By default they are read off images of unit vectors, which serves small and sparse
+    /// operators.
     [[nodiscard]] virtual std::optional<SparseMatrix> do_entries(std::size_t most) const;
     /// By default none.
     [[nodiscard]] virtual std::optional<Symbol> do_symbol() const;
 
 private:
+    friend class detail::Borrowed<T>;
     Shape domain_, range_;
     OperatorTraits traits_;
 };

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <proxkit/declaration.hpp>
+#include <proxkit/detail/context.hpp>
 #include <proxkit/problem.hpp>
 #include <proxkit/setup.hpp>
 
@@ -55,12 +56,16 @@ public:
     [[nodiscard]] std::unique_ptr<Scheme> scheme(const Spec& spec,
                                                  const detail::SchemeStart& start) const;
 
+    [[nodiscard]] const detail::Context& context() const { return context_; }
+    [[nodiscard]] Registry with(detail::Context context) const;
+
 private:
     struct Catalogue;
     std::unique_ptr<detail::Component> make(Kind kind, const Spec& spec, Setup& setup) const;
 
     std::shared_ptr<const Catalogue> catalogue_;
     Notify notify_;
+    detail::Context context_;
 };
 
 } // namespace proxkit

@@ -18,12 +18,18 @@ struct Step {
 
 namespace detail {
 
+/// What a restarted scheme learnt of its problem, for a run on one near it.
+using EarlierSteps = std::map<std::string, Array>;
+
 struct SchemeStart {
     Splitting splitting;
     Iterate w;
     double sigma, tau;
     bool sigma_given, tau_given, unsafe_steps;
     Precision precision;
+    Engine* engine;
+    bool is_warm = false; ///< Whether y is not 0.
+    EarlierSteps earlier_steps{};
 };
 
 /// A member of a scheme that belongs in a checkpoint.
@@ -42,14 +48,15 @@ public:
     /// last of each.
     virtual Step step() = 0;
 
-    /// Whether a run that ends at a limit, and worse than it began, should give the best x that was
-    /// checked in place of the last.
+    /// Whether a run that ends at a limit, and worse than it began, should give an earlier x that
+    /// was checked in place of the last.
     [[nodiscard]] virtual bool falls_back() const { return false; }
 
     /// Whether its step minds a smooth term h. If not, a problem with one is refused.
     [[nodiscard]] virtual bool takes_h() const { return false; }
 
-    /// Lets go of the vectors that it can do without, before the run moves to another precision.
+    /// Lets go of the vectors that it can do without, before its iterate is examined in another
+    /// precision.
     virtual void shed() {}
 
     /// The members that remember() named. Saving and restoring them resumes a run exactly.

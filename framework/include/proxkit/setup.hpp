@@ -83,6 +83,7 @@ public:
 private:
     friend class Registry;
     friend class Scheme;
+    friend class RestartedScheme;
     Setup() = default;
     [[nodiscard]] Array as_coefficients(std::string_view name) const;
     [[nodiscard]] Array as_point(std::string_view name) const;

@@ -6,6 +6,10 @@
 
 namespace proxkit {
 
+namespace detail {
+class Run;
+}
+
 enum class Stop {
     /// The optimality residuals nominate an iterate, and it is then confirmed that the objective
     /// and each row of the constraints are within tol, relatively.
@@ -30,7 +34,7 @@ PROXKIT_API std::string_view to_string(Status status);
 /// What the status `converged` rests on. With any other status it is `estimated`.
 enum class Evidence {
     estimated, ///< Tests of the residuals.
-    proved     ///< A lower bound on the optimum.
+    proved     ///< A lower bound on the optimum is within the tolerance of the objective.
 };
 
 /// "estimated" or "proved".
@@ -52,6 +56,9 @@ struct Record {
 /// keeps the names, shapes and bits of the arrays can store it, as io::write_arrays does.
 using Checkpoint = std::map<std::string, Array>;
 
+/// Where a run ended and with which steps, for a run on a problem near it. Its keys are not public.
+using WarmStart = std::map<std::string, Array>;
+
 struct Options {
     Spec scheme = "auto";
     /// With one of them given, the other makes τσ‖A‖² just less than 1.
@@ -62,7 +69,7 @@ struct Options {
     /// By default 1e-4. With 0, exactly max_iter steps run.
     std::optional<double> tol{};
     std::size_t max_iter = 100'000;
-    double time_limit = std::numeric_limits<double>::infinity(); ///< In seconds.
+    double time_limit = std::numeric_limits<double>::infinity(); ///< In seconds, with set-up.
 
     /// Asks for Result::certificate, and goes on while its gap is above `tol` and still falls.
     bool certify = false;
@@ -95,6 +102,8 @@ struct Options {
     /// Lets a large f64 run of the default scheme work in f32 while rounding is far below its
     /// error.
     bool mixed_precision = true;
+    /// In place of x0 and y0: Result::warm_start of a problem of the same shapes.
+    WarmStart warm_start{};
 };
 
 /// A proof of how good a result is.
@@ -119,6 +128,7 @@ struct Result {
     std::optional<Certificate> certificate;
     Evidence evidence = Evidence::estimated;
     std::map<std::string, Array> blocks; ///< By name, if the problem has any. x is the first.
+    WarmStart warm_start;                ///< Only a solve of a PreparedModel gives one.
 };
 
 /// A run that can be taken step by step. Most callers want solve().
@@ -151,10 +161,7 @@ public:
     void restore(const State& state);
 
 private:
-    class Run;
-    class UserVariables;
-    std::unique_ptr<UserVariables> variables_;
-    std::unique_ptr<Run> run_;
+    std::unique_ptr<detail::Run> run_;
 };
 
 /// With independent channels, the status is the worst among them, the objective is their sum, and

@@ -98,6 +98,17 @@ template <Real T, std::size_t bytes, bool distance>
     }
 }
 
+template <Real T>
+[[gnu::always_inline]] inline void recenter_loop(const T* v, const T* c, const T* p, T* out,
+                                                 std::size_t size) {
+#pragma omp simd
+    for (std::size_t i = 0; i < size; ++i) {
+        const T change = p[i] - (v[i] - c[i]), own = p[i], from_v = v[i], from_c = c[i];
+        const bool is_nearer_c = std::abs(own) <= std::abs(change);
+        out[i] = (is_nearer_c ? from_c : from_v) + (is_nearer_c ? own : change);
+    }
+}
+
 // NOLINTBEGIN(bugprone-macro-parentheses): an attribute takes no parentheses.
 #define PROXKIT_KERNELS(Level, bytes, attributes)                                                  \
     template <Real T>                                                                              \
@@ -109,7 +120,11 @@ template <Real T, std::size_t bytes, bool distance>
         attributes static double sum(const T* a, const T* b, std::size_t size) {                   \
             return tile_sum<T, bytes, distance>(a, b, size);                                       \
         }                                                                                          \
-        static constexpr Kernels<T> kernels{combine, sum<false>, sum<true>};                       \
+        attributes static void recenter(const T* v, const T* c, const T* p, T* out,                \
+                                        std::size_t size) {                                        \
+            recenter_loop(v, c, p, out, size);                                                     \
+        }                                                                                          \
+        static constexpr Kernels<T> kernels{combine, sum<false>, sum<true>, recenter};             \
     }
 // NOLINTEND(bugprone-macro-parentheses)
 

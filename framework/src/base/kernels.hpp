@@ -23,6 +23,9 @@ struct Kernels {
     void (*combine)(const WeightedInputs<T>& sum, T* out, std::size_t size);
     double (*dot)(const T* a, const T* b, std::size_t size);
     double (*squared_distance)(const T* a, const T* b, std::size_t size);
+    /// out = c + p, for a p that came from v − c. Where that is nearer to v, it is summed from v,
+    /// so that a far c does not round v away.
+    void (*recenter)(const T* v, const T* c, const T* p, T* out, std::size_t size);
 
     /// out = α·a
     void scale(double alpha, Tile<const T> a, Tile<T> out) const {

@@ -22,7 +22,8 @@ std::optional<double> kernel_figure(const char* path, std::string_view key = "")
     return file >> figure ? std::optional(figure) : std::nullopt;
 }
 
-/// The least of what the machine, the container and ulimit leave, in bytes.
+} // namespace
+
 double available_memory() {
     constexpr double kib = 1024;
     double least = std::numeric_limits<double>::infinity();
@@ -41,7 +42,10 @@ double available_memory() {
     return least;
 }
 
-} // namespace
+bool fits_in_memory(double bytes) {
+    constexpr double not_worth_asking = 4e6;
+    return bytes < not_worth_asking || bytes <= available_memory();
+}
 
 std::string bytes_text(double bytes) {
     if (bytes < 1e6)
@@ -51,13 +55,10 @@ std::string bytes_text(double bytes) {
 }
 
 void require_memory(std::size_t count, std::size_t size, const std::string& what) {
-    constexpr double not_worth_asking = 4e6;
     const double needed = static_cast<double>(count) * static_cast<double>(size);
-    if (needed < not_worth_asking)
-        return;
-    if (const double available = available_memory(); needed > available)
+    if (!fits_in_memory(needed))
         throw Error(fmt::format("{} needs {} of memory, but only {} is available", what,
-                                bytes_text(needed), bytes_text(available)));
+                                bytes_text(needed), bytes_text(available_memory())));
 }
 
 } // namespace proxkit::detail

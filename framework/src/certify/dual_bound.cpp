@@ -22,6 +22,14 @@ double DualBound::usual_doubt(const Vector& y) const {
     return two_roundings * point_.reach(y) * length(point_.x);
 }
 
+void DualBound::try_zero() {
+    Engine& engine = point_.engine;
+    const Sum f = conjugate_value(engine, constant(engine, Side::primal, 0)),
+              g = conjugate_value(engine, constant(engine, Side::dual, 0));
+    if (f.value() == 0 && g.value() == 0)
+        best_ = std::max(best_, 0.0);
+}
+
 void DualBound::try_scaled(const Vector& y) {
     const Vector xi = -point_.At(y);
     // The conjugate of an indicator lives on a cone, which no scaling leads back into.
@@ -50,9 +58,8 @@ void DualBound::try_repaired(const Vector& y, const SparseMatrix& a) {
     const Tied plain{y, wanted};
     const Tied stepped =
         !is_sound ? plain : Tied{y, point_.prox_f_conjugate(pull, wanted + pull * point_.x)};
-    const bool has_boxes_only = std::ranges::all_of(engine.spaces(), is_entrywise);
     for (const Hold hold : {Hold::faces, Hold::zeros, Hold::violations, Hold::everything}) {
-        if (is_enough() || (hold == Hold::everything && has_boxes_only))
+        if (is_enough() || (hold == Hold::everything && has_boxes_only(engine)))
             return;
         if (const auto pair =
                 repaired(engine, a, hold == Hold::faces || hold == Hold::zeros ? stepped : plain,
@@ -77,11 +84,13 @@ void DualBound::try_nearly_feasible(const Vector& y, double least_gain) {
 double DualBound::largest_factor(const Vector& v) const {
     double factor = 1;
     for (int round = 0; round < 40 && factor > 0; ++round) {
-        const Vector at = factor * v;
-        if (std::isfinite(conjugate_value(point_.engine, at).value()))
+        if (const Sum value = conjugate_value(point_.engine, factor * v);
+            std::isfinite(value.value()))
             return factor;
-        const Vector excess = at - point_.prox_conjugate(no_step, at);
-        const Sum beyond = squared_norm(excess), along = dot(at, excess);
+        const auto [beyond, along] = [&] { // So that neither vector is stored.
+            const Vector at = factor * v, excess = at - point_.prox_conjugate(no_step, at);
+            return std::pair(squared_norm(excess), dot(at, excess));
+        }();
         factor *= 1 - beyond.value() / along.value();
         factor *= 1 - 0.01 * factor * (1 - factor) - 1e-15;
     }

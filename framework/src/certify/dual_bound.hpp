@@ -18,6 +18,9 @@ public:
     /// What was taken off it for rounding.
     [[nodiscard]] double allowance() const { return allowance_; }
 
+    /// y = 0 gives the sum of the functions' minima, which needs no allowance if that is 0.
+    void try_zero();
+
     /// Shrinks y. That serves where the domain of f* has 0 inside: a norm, or a bounded set.
     void try_scaled(const Vector& y);
 

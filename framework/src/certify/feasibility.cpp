@@ -1,5 +1,4 @@
-#include "feasibility.hpp"
-
+#include "evidence.hpp"
 #include "repair.hpp"
 
 #include <proxkit/detail/random.hpp>
@@ -58,8 +57,7 @@ std::optional<double> feasible_objective(const Point& point, const SparseMatrix&
     const Vector pushed = std::isfinite(push) ? Vector(image + push * point.y) : image;
     std::optional<double> least;
     for (const auto& [start, hold] : {std::pair(image, Hold::everything), {pushed, Hold::faces}}) {
-        if (hold == Hold::faces &&
-            (least || !std::ranges::all_of(point.engine.spaces(), is_entrywise)))
+        if (hold == Hold::faces && (least || !has_boxes_only(point.engine)))
             break;
         if (const auto pair = repaired(point.engine, a, {point.x, start}, project, hold))
             least = point.f_value(pair->in).value() + point.g_value(pair->out).value();

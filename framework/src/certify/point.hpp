@@ -1,23 +1,16 @@
 #pragma once
 
+#include "control/constants.hpp"
 #include "linalg/explicit.hpp"
 
 #include <proxkit/scheme.hpp>
 
 namespace proxkit::detail {
 
-/// With this step a prox projects onto the function's domain. It needs f64.
-inline constexpr double no_step = 0x1p-200;
-inline constexpr double infinity = std::numeric_limits<double>::infinity();
-
-inline double length(const Vector& v) {
-    return std::sqrt(squared_norm(v).value());
-}
-
 /// An iterate under examination, with the problem as its engine has it.
 struct Point : Splitting {
-    Point(Engine& home, Iterate w)
-        : Splitting(home), engine(home), x(std::move(w.x)), y(std::move(w.y)) {}
+    explicit Point(const Iterate& w)
+        : Splitting(w.x.handle().engine()), engine(w.x.handle().engine()), x(w.x), y(w.y) {}
 
     [[nodiscard]] double objective_at(const Vector& at) const {
         const Sum f = f_value(at), g = g_value(A(at));
@@ -34,10 +27,10 @@ struct Point : Splitting {
     }
 
     /// Of f or g, and of its conjugate, whichever goes with the vector.
-    [[nodiscard]] Vector prox(double step, const Vector& v) const {
+    [[nodiscard]] Vector prox(Factor step, const Vector& v) const {
         return is_dual(v) ? prox_g(step, v) : prox_f(step, v);
     }
-    [[nodiscard]] Vector prox_conjugate(double step, const Vector& v) const {
+    [[nodiscard]] Vector prox_conjugate(Factor step, const Vector& v) const {
         return is_dual(v) ? prox_g_conjugate(step, v) : prox_f_conjugate(step, v);
     }
 
@@ -54,9 +47,27 @@ inline bool is_entrywise(const Space& space) {
     return space.function.separable && space.function.planes * space.function.granule == 1;
 }
 
-inline bool is_balanced(const Engine& engine) {
-    return std::ranges::all_of(engine.maps(),
-                               [](const Map& map) { return is_balanced(map.traits); });
+/// Whether even a proof that takes thousands of steps is a matter of milliseconds.
+inline bool is_small(const Engine& engine) {
+    return static_cast<double>(engine.reals()) <= work::small_problem;
+}
+
+inline bool has_boxes_only(const Engine& engine) {
+    return std::ranges::all_of(engine.spaces(), is_entrywise);
+}
+
+/// Whether an even operator, or f as a whole, gives the objective a curvature that is cheap to
+/// solve with, and so an estimate that is.
+inline bool has_cheap_estimate(const Engine& engine) {
+    return !engine.f_traits().separable || std::ranges::any_of(engine.maps(), [&](const Map& map) {
+        return is_balanced(map.traits) && !engine.program.layout.is_pointwise(map);
+    });
+}
+
+/// That must be affordable. With boxes for domains a repair is the proof, and where nothing cheaper
+/// can stand in for it, it is worth any factors that can be made at all.
+inline double factors_per_repair(const Engine& engine) {
+    return has_boxes_only(engine) && !has_cheap_estimate(engine) ? 1 : work::factors_per_repair;
 }
 
 inline bool has_constraints(const Engine& engine) {

@@ -1,5 +1,5 @@
-#include "polish.hpp"
-
+#include "evidence.hpp"
+#include "linalg/conjugate_gradients.hpp"
 #include "linalg/spectrum.hpp"
 
 namespace proxkit::detail {
@@ -43,7 +43,7 @@ private:
             if (solved_[i] > 0)
                 least_gain_ = std::max(least_gain_, spectrum.least_gain(i));
         }
-        spectrum.factor(0, solved_);
+        spectrum.factor(std::array{0.0}, solved_);
     }
 
     bool try_bounds() {
@@ -105,19 +105,15 @@ private:
     void descend(Vector& near, Vector& rest, double goal) const {
         const Vector xi = -At(near);
         const bool is_subspace = length(excess(-2 * xi) + 2 * rest) <= 1e-12 * length(xi);
-        Vector direction = rest;
-        double squares = squared_norm(rest).value();
-        for (int k = 0; k < (least_gain_ > 0 ? 30 : 1000) && squares > goal * goal; ++k) {
-            const Vector shift = Factor(movable_) * A(direction);
-            const Vector effect = is_subspace ? excess(At(shift)) : At(shift);
-            const double step = squares / dot(direction, effect).value();
-            if (!(step > 0 && std::isfinite(step)))
-                break;
-            near = near + step * shift;
-            rest = rest - step * effect;
-            const double last = std::exchange(squares, squared_norm(rest).value());
-            direction = rest + squares / last * direction;
+        ConjugateGradients gradients(rest, [&](const Vector& z) {
+            const Vector effect = At(Factor(movable_) * A(z));
+            return is_subspace ? excess(effect) : effect;
+        });
+        while (gradients.steps() < (least_gain_ > 0 ? 30 : 1000) &&
+               gradients.rest_energy() > goal * goal && gradients.step()) {
         }
+        near = plus_A(near, Factor(movable_), gradients.solution());
+        rest = gradients.rest();
     }
 
     const Explicit* matrix_;

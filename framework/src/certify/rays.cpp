@@ -1,6 +1,5 @@
-#include "rays.hpp"
-
-#include "repair.hpp"
+#include "evidence.hpp"
+#include "tie.hpp"
 
 namespace proxkit::detail {
 namespace {
@@ -10,19 +9,18 @@ constexpr double far = 0x1p300;
 
 /// Whether holds(ray) for a tied pair near the unit vector along `drift`, inside these cones.
 template <class Test>
-bool has_ray(const Point& point, const Vector& drift, const Projection& cone,
-             const Explicit* matrix, const Test& holds) {
+bool has_ray(const Point& point, const Vector& drift, const Projection& cone, double steps,
+             const Test& holds) {
     const double size = length(drift);
     if (!std::isnormal(size))
         return false;
-    const Vector in = cone(drift / size);
-    const Vector image = point.is_dual(in) ? Vector(-point.At(in)) : point.A(in);
-    if (matrix == nullptr) {
-        const Vector out = cone(image);
-        return length(out - image) <= 1e-12 * point.norm() * length(in) && holds(Tied{in, out});
-    }
-    const auto ray = repaired(point.engine, matrix->matrix, {in, image}, cone, Hold::everything);
-    return ray && length(ray->in) > 1e-3 && holds(*ray);
+    const Vector in = cone(drift / size), image = tied_to(point, in), out = cone(image);
+    // Only a direction that would serve, were it tied, is worth the work of tying it.
+    if (!is_small(point.engine) &&
+        !(is_rounding(point, in, image - out, verdict::near_ray) && holds(Tied{in, out})))
+        return false;
+    const auto ray = tied_within(point, in, cone, steps);
+    return ray && length(ray->in) > verdict::least_ray && holds(*ray);
 }
 
 /// sup ⟨d, ·⟩ over the domain, and the size of that sum. An unbounded set that is no box is
@@ -42,29 +40,29 @@ std::pair<double, double> support(const Point& point, const Vector& d, const Vec
 
 } // namespace
 
-bool proves_infeasible(const Point& point, const Vector& drift, const Explicit* matrix) {
+bool proves_infeasible(const Point& point, const Vector& drift, double steps) {
     const Projection bounded_ways = [&](const Vector& v) -> Vector {
         return v - point.prox(no_step, far * v) / far;
     };
-    return has_ray(point, drift, bounded_ways, matrix, [&](const Tied& ray) {
+    return has_ray(point, drift, bounded_ways, steps, [&](const Tied& ray) {
         const auto [of_g, g_size] = support(point, ray.in, point.A(point.x));
         const auto [of_f, f_size] = support(point, ray.out, point.x);
-        return of_f + of_g < -1e-10 * (f_size + g_size);
+        return of_f + of_g < -rounding::gap * (f_size + g_size);
     });
 }
 
-bool proves_unbounded(const Point& point, const Vector& drift, const Explicit* matrix) {
+bool proves_unbounded(const Point& point, const Vector& drift, double steps) {
     // A step this long flattens all that grows faster than linearly, and nothing else.
     const Projection open_ways = [&](const Vector& v) -> Vector {
         return point.prox(0x1p150, far * v) / far;
     };
-    return has_ray(point, drift, open_ways, matrix, [&](const Tied& ray) {
+    return has_ray(point, drift, open_ways, steps, [&](const Tied& ray) {
         constexpr double way = 0x1p100;
         const double f = point.f_value(way * ray.in).value() / way,
                      g = point.g_value(way * ray.out).value() / way;
         const double steepest =
             point.reach(point.y) + length(point.prox_f_conjugate(no_step, -point.At(point.y)));
-        return f + g < -1e-10 * (steepest + std::abs(f) + std::abs(g));
+        return f + g < -rounding::gap * (steepest + std::abs(f) + std::abs(g));
     });
 }
 

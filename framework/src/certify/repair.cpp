@@ -38,22 +38,26 @@ public:
             may_hold_.insert(may_hold_.end(), part.size(),
                              hold == Hold::everything || is_entrywise(engine.spaces()[space]));
         });
+        const auto nudged = [&](double side) {
+            Doubles at = values;
+            for (double& value : at)
+                value += side * (1e-11 * std::abs(value) + 1e-14 * scale + 1e-100);
+            return at;
+        };
+        // An entry whose set is one point is held from the start, and not only once it has moved.
+        const Doubles low = projected(nudged(-1)), high = projected(nudged(1));
         for (std::size_t i = 0; i < values.size(); ++i)
             is_held[i] =
-                (hold == Hold::zeros || hold == Hold::faces) && may_hold_[i] && values[i] == 0;
-        if (hold != Hold::faces)
-            return;
-        for (const double side : {-1.0, 1.0}) {
-            Doubles nudged = values;
-            for (double& value : nudged)
-                value += side * (1e-11 * std::abs(value) + 1e-14 * scale + 1e-100);
-            hold_outsiders(nudged);
-        }
+                may_hold_[i] && (low[i] == high[i] ||
+                                 ((hold == Hold::zeros || hold == Hold::faces) && values[i] == 0));
+        if (hold == Hold::faces)
+            for (const double side : {-1.0, 1.0})
+                hold_outsiders(nudged(side));
     }
 
     /// Holds each free entry that is outside the set at its projection. Returns whether any was.
     bool hold_outsiders(const Doubles& at) {
-        const Doubles inside = engine_.fetch(project_(engine_.put(side_, at)));
+        const Doubles inside = projected(at);
         bool found = false;
         for (std::size_t i = 0; i < at.size(); ++i) {
             if (is_held[i] || !may_hold_[i] ||
@@ -72,6 +76,10 @@ public:
     }
 
 private:
+    [[nodiscard]] Doubles projected(const Doubles& at) const {
+        return engine_.fetch(project_(engine_.put(side_, at)));
+    }
+
     Engine& engine_;
     Side side_;
     const Projection& project_;

@@ -1,7 +1,5 @@
 #include "engine.hpp"
 
-#include "linalg/spectrum.hpp"
-
 #include <proxkit/parallel.hpp>
 
 #include <algorithm>
@@ -46,32 +44,14 @@ FunctionTraits common_traits(std::span<const Space> blocks) {
 
 } // namespace
 
-Engine::Engine(const Registry& registry, const Problem& problem, Precision precision,
-               Unknowns unknowns)
-    : Engine(registry, Executor::make(registry, problem, precision, unknowns), precision) {}
+Engine::Engine(const Registry& registry, const Problem& problem, const Plan& plan,
+               std::shared_ptr<const Facts> facts)
+    : Engine(registry.with({.deadline = registry.context().deadline}),
+             Executor::make(registry, problem, plan, std::move(facts)), plan.precision) {}
 
 Engine::Engine(Registry registry, std::unique_ptr<Executor> executor, Precision precision)
     : program(executor->layout()), registry_(std::move(registry)), executor_(std::move(executor)),
-      precision_(precision), f_traits_(common_traits(spaces(Side::primal))), norms_(maps().size()),
-      symbol_factors_(maps().size()) {}
-
-Engine::Engine(const Registry& registry, const Problem& problem, const Calibration& calibration)
-    : Engine(registry, Executor::make(registry, problem, Precision::f64, calibration.scales),
-             Precision::f64) {
-    norms_ = calibration.norms;
-    symbol_factors_ = calibration.symbol_factors;
-}
-
-Calibration Engine::calibration() {
-    Calibration found;
-    for (std::size_t space = 0; space < spaces().size(); ++space)
-        found.scales.emplace_back(scales(space).begin(), scales(space).end());
-    for (std::size_t link = 0; link < maps().size(); ++link) {
-        found.norms.emplace_back(norm(link));
-        found.symbol_factors.emplace_back(symbol_factor(link));
-    }
-    return found;
-}
+      precision_(precision), f_traits_(common_traits(spaces(Side::primal))) {}
 
 Parts Engine::terms_of_g() const {
     return {0, static_cast<std::size_t>(
@@ -95,30 +75,18 @@ std::size_t Engine::reals() const {
     return count;
 }
 
-double Engine::norm(std::size_t link) {
-    std::optional<double>& known = norms_.at(link);
-    if (!known)
-        known = executor_->norm(link);
-    return *known;
-}
-
-double Engine::symbol_factor(std::size_t link) {
-    std::optional<double>& known = symbol_factors_.at(link);
-    if (!known)
-        known = Spectrum::factor_that_bounds(*this, link);
-    return *known;
-}
-
-double Engine::epsilon() const {
-    return precision_ == Precision::f32 ? std::numeric_limits<float>::epsilon()
-                                        : std::numeric_limits<double>::epsilon();
-}
-
 Vector Engine::blank(Side side) {
     const Handle result = make_result(side);
     for (std::size_t part = 0; part < parts(side); ++part)
         program.store(program.node_of(result.id(), part));
     return Vector(result);
+}
+
+void Engine::drop_parts(const Vector& vector, std::span<const double> mask) {
+    for (std::size_t part = 0; part < mask.size(); ++part)
+        if (mask[part] == 0)
+            program.set_node(vector.handle().id(), part,
+                             program.make_node(space_of(side_of(vector.handle()), part)));
 }
 
 Vector Engine::load(Side side, std::span<const Array> pieces) {
@@ -160,6 +128,29 @@ Array Engine::read_scaled(const Vector& vector, Parts wanted,
     if (precision_ == Precision::f32)
         return {whole, static_cast<const float*>(copy.get()), copy};
     return {whole, static_cast<const double*>(copy.get()), copy};
+}
+
+Vector Engine::converted(const Vector& other) {
+    if (!other.handle())
+        return {};
+    Engine& home = other.handle().engine();
+    home.finish();
+    Vector result = blank(home.side_of(other.handle()));
+    home.over_parts(other, [&](auto from, std::size_t space, std::size_t /*start*/) {
+        over_parts(result, [&](auto to, std::size_t own, std::size_t /*start*/) {
+            if (own == space)
+                copy_in_parallel(from, to.data());
+        });
+    });
+    return result;
+}
+
+void Engine::free_memory(bool plugins_too) {
+    finish();
+    program.prune();
+    program.empty_pool();
+    if (plugins_too)
+        executor_->release_plugins();
 }
 
 std::vector<double> Engine::fetch(const Vector& vector) {

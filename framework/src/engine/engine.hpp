@@ -4,13 +4,21 @@
 
 #include <proxkit/vector.hpp>
 
+#include <cmath>
 #include <limits>
 
 namespace proxkit::detail {
 
 enum class Side { primal, dual };
 
-struct Explicit;
+inline constexpr double infinity = std::numeric_limits<double>::infinity();
+/// With this step a prox projects onto the function's domain. It needs f64.
+inline constexpr double no_step = 0x1p-200;
+
+inline double epsilon_of(Precision precision) {
+    return precision == Precision::f32 ? std::numeric_limits<float>::epsilon()
+                                       : std::numeric_limits<double>::epsilon();
+}
 
 /// Consecutive parts of a vector; by default all.
 struct Parts {
@@ -29,12 +37,12 @@ struct Subgradients {
 /// Vectors and sums must not outlive it.
 class Engine {
 public:
-    Engine(const Registry& registry, const Problem& problem, Precision precision,
-           Unknowns unknowns);
-    /// In f64, and in the units of the engine that was calibrated.
-    Engine(const Registry& registry, const Problem& problem, const Calibration& calibration);
+    /// With the facts of another engine for this problem, it works in the same units.
+    Engine(const Registry& registry, const Problem& problem, const Plan& plan,
+           std::shared_ptr<const Facts> facts = {});
 
-    [[nodiscard]] Calibration calibration();
+    [[nodiscard]] const Facts& facts() const { return *executor_->facts(); }
+    [[nodiscard]] std::shared_ptr<const Facts> share_facts() const { return executor_->facts(); }
 
     /// Of the blocks, and then of the terms.
     [[nodiscard]] const std::vector<Space>& spaces() const { return program.layout.spaces; }
@@ -58,16 +66,12 @@ public:
     [[nodiscard]] Shape shape(Side side, Parts wanted = {}) const;
     /// Of x and y together.
     [[nodiscard]] std::size_t reals() const;
-    [[nodiscard]] double norm(std::size_t link);
-    /// The multiple of a link's approximate symbol that bounds its AᵀA, or 0 if it has no such.
-    [[nodiscard]] double symbol_factor(std::size_t link);
-    [[nodiscard]] bool norm_reaches(double level) const { return executor_->norm_reaches(level); }
 
     [[nodiscard]] const Registry& registry() const { return registry_; }
-    [[nodiscard]] double epsilon() const;
+    [[nodiscard]] double epsilon() const { return epsilon_of(precision_); }
     /// The preconditioner's factors for a space, or none.
     [[nodiscard]] std::span<const double> scales(std::size_t space) const {
-        return executor_->scales(space);
+        return facts().scales[space];
     }
 
     /// An x or a y in the user's units. Each piece fills some whole parts, or one part with zeros
@@ -82,6 +86,9 @@ public:
         return read_scaled(u, wanted, std::divides());
     }
 
+    /// A vector of another engine with the same facts, in this one's precision.
+    [[nodiscard]] Vector converted(const Vector& other);
+
     /// The entries as the engine has them, with the parts of a dual vector end to end.
     [[nodiscard]] std::vector<double> fetch(const Vector& vector);
     [[nodiscard]] Vector put(Side side, std::span<const double> values);
@@ -91,6 +98,12 @@ public:
     void with_model(const Body& body) const {
         std::visit([&](const auto* model) { body(*model); }, executor_->model());
     }
+    template <Real T>
+    [[nodiscard]] const ProxFunction<T>& function(std::size_t space) const {
+        return *std::get<const Model<T>*>(executor_->model())->functions[space];
+    }
+    /// Makes the parts of a vector where `mask` is 0 take no memory. They must never be read.
+    void drop_parts(const Vector& vector, std::span<const double> mask);
     /// A vector that its maker then writes through storage().
     [[nodiscard]] Vector blank(Side side);
     /// The vector whose entry i is rule(i).
@@ -114,12 +127,13 @@ public:
     template <class Visit>
     void over_parts(const Vector& vector, const Visit& visit) const {
         const Side side = side_of(vector.handle());
-        with_model([&]<Real T>(const Model<T>& /*model*/) {
+        const auto walk = [&]<Real T>(T /*type*/) {
             for (std::size_t part = 0, offset = 0; part < parts(side); ++part) {
                 visit(storage<T>(vector, part), space_of(side, part), offset);
                 offset += storage<T>(vector, part).size();
             }
-        });
+        };
+        precision_ == Precision::f32 ? walk(0.0F) : walk(0.0);
     }
 
     [[nodiscard]] Handle make_result(Side side);
@@ -128,15 +142,22 @@ public:
     /// Runs what is recorded, but for a last sweep that the next step may add to.
     void advance() { run(false); }
     void finish() { run(true); }
+    /// Frees the arrays that no vector uses, and the plugins of an f32 engine if asked to.
+    void free_memory(bool plugins_too = false);
 
     Program program;
 
     /// While this holds a value, each prox leaves its subgradient there.
     std::optional<Subgradients> witness;
 
-    /// What has been found out about the operators: see Explicit::of and Metric::spectral.
-    std::shared_ptr<Explicit> written_out;
-    bool has_no_spectrum = false;
+    /// Reading a sum within a step would store all that the step still holds. What a scheme leaves
+    /// here is done once the solver has let go of that.
+    std::function<void()> after_step;
+    /// The share of the steps so far that should count in favour of exact ones. The solver lowers
+    /// it for a run that seems near its end.
+    double urgency = 1;
+    /// A scheme sets this when it takes up a metric that needs far fewer steps.
+    bool has_dearer_steps = false;
 
 private:
     Array read_scaled(const Vector& vector, Parts wanted,
@@ -151,7 +172,6 @@ private:
     Precision precision_;
     Sweep sweep_;
     FunctionTraits f_traits_;
-    std::vector<std::optional<double>> norms_, symbol_factors_;
 };
 
 inline bool lacks_a_prox(const Engine& engine) {
@@ -159,10 +179,30 @@ inline bool lacks_a_prox(const Engine& engine) {
                                [](const Space& space) { return space.function.lacks_prox; });
 }
 
+/// Whether AᵢᵀAᵢ = I, for a problem of one block.
+inline bool is_isometry(const Engine& engine, std::size_t term) {
+    return engine.maps()[term].traits.orthonormal_rows &&
+           engine.spaces()[1 + term].shape.size() == engine.spaces()[0].shape.size();
+}
+
 /// Throws unless the factor is one number, or has one for each part.
 void require_fit(const Engine& engine, Factor factor, Side side);
 
 /// f*(v) of a primal vector, or g*(v) of a dual one.
 Sum conjugate_value(Engine& engine, const Vector& v);
+
+/// The vector with one value in each part, and the product of two, entry by entry.
+Vector constant(Engine& engine, Side side, Factor value);
+Vector times(const Vector& a, const Vector& b);
+
+/// An equal vector. It can be written over an array that is read after `v` is made, which `v`
+/// cannot.
+Vector late_copy(const Vector& v);
+/// The parts of `a` where `mask` is 1, and else those of `b`. Nothing is copied.
+Vector either(std::span<const double> mask, const Vector& a, const Vector& b);
+
+inline double length(const Vector& v) {
+    return std::sqrt(squared_norm(v).value());
+}
 
 } // namespace proxkit::detail

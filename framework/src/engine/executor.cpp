@@ -2,7 +2,6 @@
 
 #include "base/guard.hpp"
 #include "base/kernels.hpp"
-#include "linalg/lanczos.hpp"
 #include "wavefront.hpp"
 
 namespace proxkit::detail {
@@ -11,49 +10,44 @@ namespace {
 template <Real T>
 class TypedExecutor final : public Executor {
 public:
-    TypedExecutor(const Registry& registry, const Problem& problem,
-                  const std::variant<Unknowns, Scales>& scaling)
-        : model_(registry, problem), scales_(model_.functions.size()),
+    TypedExecutor(const Registry& registry, const Problem& problem, const Plan& plan,
+                  std::shared_ptr<const Facts> facts)
+        : registry_(registry.notifying({})), problem_(std::same_as<T, float> ? problem : Problem()),
+          facts_(std::move(facts)),
           kernels_(Kernels<T>::at(
               static_cast<Isa>(std::ranges::find(isa_names, registry.isa()) - isa_names.begin()))) {
-        if (const auto* given = std::get_if<Scales>(&scaling))
-            scales_ = *given;
-        else if (std::get<Unknowns>(scaling) == Unknowns::preconditioned)
-            scales_ = equilibrate(model_, registry);
-        rescale(model_, scales_);
+        Model<T> made(facts_ ? registry_ : registry, problem, plan);
+        if (facts_)
+            rescale(made, facts_->scales);
+        else
+            facts_ = measure_and_rescale(made, registry, problem, plan.unknowns);
+        model_ = std::make_unique<Model<T>>(std::move(made));
     }
 
     [[nodiscard]] Layout layout() const override {
+        const Model<T>& model = *model_;
         std::vector<Space> spaces;
-        for (std::size_t i = 0; i < model_.functions.size(); ++i) {
-            const LevelSet<T>* set = model_.functions[i]->level_set();
-            spaces.push_back({model_.functions[i]->shape(), model_.functions[i]->traits(),
-                              i < model_.blocks && set != nullptr && set->takes_tiles(),
-                              i + model_.terms_of_h >= model_.functions.size()});
+        for (std::size_t i = 0; i < model.functions.size(); ++i) {
+            const LevelSet<T>* set = model.functions[i]->level_set();
+            spaces.push_back({model.functions[i]->shape(), model.functions[i]->traits(),
+                              i < model.blocks && set != nullptr && set->takes_tiles(),
+                              i + model.terms_of_h >= model.functions.size()});
         }
         std::vector<Map> maps;
-        for (std::size_t k = 0; k < model_.links.size(); ++k)
-            maps.push_back({model_.links[k], model_.operators[k]->traits()});
-        return {std::move(spaces), model_.blocks, std::move(maps), sizeof(T)};
+        for (std::size_t k = 0; k < model.links.size(); ++k)
+            maps.push_back({model.links[k], model.operators[k]->traits()});
+        return {std::move(spaces), model.blocks, std::move(maps), sizeof(T)};
     }
 
-    [[nodiscard]] double norm(std::size_t link) const override {
-        return norm_bound(*model_.operators[link]);
+    [[nodiscard]] const std::shared_ptr<const Facts>& facts() const override { return facts_; }
+
+    [[nodiscard]] std::variant<const Model<float>*, const Model<double>*> model() override {
+        return &plugins();
     }
 
-    [[nodiscard]] bool norm_reaches(double level) const override {
-        std::vector<std::shared_ptr<const LinearOperator<T>>> rows;
-        for (std::size_t term = 0; term < model_.terms(); ++term)
-            rows.push_back(model_.joined(term));
-        return detail::norm_reaches<T>(rows, level);
-    }
-
-    [[nodiscard]] std::variant<const Model<float>*, const Model<double>*> model() const override {
-        return &model_;
-    }
-
-    [[nodiscard]] std::span<const double> scales(std::size_t space) const override {
-        return scales_[space];
+    void release_plugins() override {
+        if (std::same_as<T, float>)
+            model_.reset();
     }
 
     void run(Program& program, const Sweep& sweep) override {
@@ -64,7 +58,8 @@ public:
         if (partial_sums_.size() < sweep.sums * sweep.tiles)
             partial_sums_ = Buffer<double>(2 * sweep.sums * sweep.tiles);
 
-        Wavefront<T>{program, sweep, model_, kernels_, scratch_.data(), partial_sums_.data()}.run();
+        Wavefront<T>{program, sweep, plugins(), kernels_, scratch_.data(), partial_sums_.data()}
+            .run();
 
         for (std::size_t i = sweep.begin; i < sweep.end; ++i)
             if (program.operations[i].is_sum()) {
@@ -76,7 +71,7 @@ public:
 
     void run(Program& program, const Operation& operation, const void* input) override {
         if (operation.kind == Operation::Kind::finish) {
-            const ProxFunction<T>& set = *model_.functions[operation.callee];
+            const ProxFunction<T>& set = *plugins().functions[operation.callee];
             return guarded(set.label(), [&] { set.level_set()->finish(); });
         }
         const auto size_of = [&](std::size_t node) {
@@ -87,11 +82,11 @@ public:
         const std::span out(static_cast<T*>(result.array.get()),
                             result.array ? size_of(operation.out) : 0);
         if (operation.is_map()) {
-            const LinearOperator<T>& map = *model_.operators[operation.callee];
+            const LinearOperator<T>& map = *plugins().operators[operation.callee];
             return operation.kind == Operation::Kind::apply ? map.apply(in, out)
                                                             : map.adjoint(in, out);
         }
-        const ProxFunction<T>& function = *model_.functions[operation.callee];
+        const ProxFunction<T>& function = *plugins().functions[operation.callee];
         switch (operation.kind) {
         case Operation::Kind::prox:
             return function.prox(operation.factors[0], in, out);
@@ -108,8 +103,18 @@ public:
     }
 
 private:
-    Model<T> model_;
-    Scales scales_;
+    const Model<T>& plugins() {
+        if (!model_) {
+            model_ = std::make_unique<Model<T>>(registry_, problem_, Plan{precision_of<T>});
+            rescale(*model_, facts_->scales);
+        }
+        return *model_;
+    }
+
+    Registry registry_;
+    Problem problem_;
+    std::shared_ptr<const Facts> facts_;
+    std::unique_ptr<Model<T>> model_;
     const Kernels<T>& kernels_;
     Buffer<T> scratch_;
     Buffer<double> partial_sums_;
@@ -118,14 +123,13 @@ private:
 } // namespace
 
 std::unique_ptr<Executor> Executor::make(const Registry& registry, const Problem& problem,
-                                         Precision precision,
-                                         const std::variant<Unknowns, Scales>& scaling) {
-    if (!(precision == Precision::f32 ? config::has_f32 : config::has_f64))
+                                         const Plan& plan, std::shared_ptr<const Facts> facts) {
+    if (!(plan.precision == Precision::f32 ? config::has_f32 : config::has_f64))
         throw Error(std::string("this proxkit was built for ") + config::precisions +
                     " alone; ask for that with `precision`");
-    if (precision == Precision::f32)
-        return std::make_unique<TypedExecutor<float>>(registry, problem, scaling);
-    return std::make_unique<TypedExecutor<double>>(registry, problem, scaling);
+    if (plan.precision == Precision::f32)
+        return std::make_unique<TypedExecutor<float>>(registry, problem, plan, std::move(facts));
+    return std::make_unique<TypedExecutor<double>>(registry, problem, plan, std::move(facts));
 }
 
 } // namespace proxkit::detail

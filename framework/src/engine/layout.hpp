@@ -25,10 +25,6 @@ struct Map : Link {
     bool by_planes = false; ///< It knows no planes, and gets each as a part of a flat array.
 };
 
-inline bool is_balanced(const OperatorTraits& traits) {
-    return traits.balanced || traits.local || traits.norm_bound || traits.orthonormal_rows;
-}
-
 /// Cuts every space into the same number of tiles, so that one sweep can work on them all. The
 /// spaces that local operators join are stacks of planes of one size, and are cut at the same
 /// sites.
@@ -45,8 +41,10 @@ struct Layout {
     std::size_t tiles = 1;
     std::size_t slot_bytes = 0; ///< Holds a tile of any space.
 
-private:
+    /// Whether each entry of its output depends on the same entry of its input alone.
     [[nodiscard]] bool is_pointwise(const Map& map) const;
+
+private:
     [[nodiscard]] std::size_t common_sites() const;
     /// Decides which operators take tiles, and returns which spaces are cut alike.
     std::vector<bool> share_sites(std::size_t sites);

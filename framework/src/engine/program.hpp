@@ -37,7 +37,8 @@ struct Node {
 
 struct Operation {
     enum class Kind {
-        combine,
+        combine, ///< With no inputs, the constant factors[0].
+        multiply,
         prox,
         prox_conjugate,
         gradient,

@@ -258,6 +258,39 @@ Sum detail::conjugate_value(Engine& engine, const Vector& v) {
     return values_of(engine, Call::conjugate_value, engine.side_of(v.handle()), v);
 }
 
+Vector detail::constant(Engine& engine, Side side, Factor value) {
+    return Vector(gathered(engine, side, [&](std::size_t part) {
+        return recorded(engine, engine.space_of(side, part),
+                        {.count = 0, .factors = {value.of_term(part)}});
+    }));
+}
+
+Vector detail::times(const Vector& a, const Vector& b) {
+    Engine& engine = a.handle().engine();
+    const Side side = engine.side_of(a.handle());
+    return Vector(gathered(engine, side, [&](std::size_t part) {
+        return recorded(
+            engine, engine.space_of(side, part),
+            {.kind = Call::multiply, .count = 2, .in = {part_of(a, part), part_of(b, part)}});
+    }));
+}
+
+Vector detail::late_copy(const Vector& v) {
+    Engine& engine = v.handle().engine();
+    const Side side = engine.side_of(v.handle());
+    return Vector(gathered(engine, side, [&](std::size_t part) {
+        return recorded(engine, engine.space_of(side, part),
+                        {.in = {part_of(v, part)}, .factors = {1}});
+    }));
+}
+
+Vector detail::either(std::span<const double> mask, const Vector& a, const Vector& b) {
+    Engine& engine = a.handle().engine();
+    return Vector(gathered(engine, engine.side_of(a.handle()), [&](std::size_t part) {
+        return part_of(mask[part] != 0 ? a : b, part);
+    }));
+}
+
 std::size_t Splitting::blocks() const {
     return engine_->parts(Side::primal);
 }
@@ -288,7 +321,7 @@ double Splitting::norm(std::size_t term, std::size_t block) const {
     const std::vector<detail::Map>& maps = engine_->maps();
     for (std::size_t link = term; link < maps.size() && maps[link].term <= term; ++link)
         if (maps[link].term == term && maps[link].block == block)
-            return engine_->norm(link);
+            return engine_->facts().norms[link];
     return 0;
 }
 

@@ -5,7 +5,7 @@
 namespace proxkit::detail {
 namespace {
 
-constexpr std::size_t most_operations = 64;
+constexpr std::size_t most_operations = 128;
 
 /// Below this, a second thread costs more than it gains.
 constexpr std::size_t least_bytes_per_run = 96 << 10;

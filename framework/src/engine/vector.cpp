@@ -57,11 +57,12 @@ Side common_side(const Vector& a, const Vector& b) {
 }
 
 /// Weights that add up to 1 must still do so in single precision, or fixed points would drift.
+/// Those of x + τ·v do not, however small τ is in the data's units.
 void round_to_sum_of_one(double& a, double& b) {
-    if (std::abs(a + b - 1) > 1e-14)
-        return;
     double& larger = a > b ? a : b;
     double& smaller = a > b ? b : a;
+    if (std::abs(larger - 1 + smaller) > 1e-9 * std::abs(smaller))
+        return;
     larger = static_cast<float>(larger);
     smaller = 1 - larger;
 }

@@ -3,6 +3,7 @@
 #include "base/cpu.hpp"
 #include "base/guard.hpp"
 #include "base/kernels.hpp"
+#include "model/each_step.hpp"
 #include "model/model.hpp"
 #include "sweep.hpp"
 
@@ -95,6 +96,8 @@ private:
         const Tile<T> out = locate(task.out, tile, run);
         if (operation.is_map())
             return map(task, in, out, tile, run);
+        if (operation.kind == Operation::Kind::multiply)
+            return zip<T>(in, locate(task.in[1], tile, run), out, std::multiplies());
         const ProxFunction<T>& function = *model.functions[operation.callee];
         if (operation.kind == Operation::Kind::prox)
             return function.prox(operation.factors[0], in, out);
@@ -152,7 +155,7 @@ private:
         const Tile<T> out = locate(task.out, tile, run);
         for (std::size_t p = 0; p < out.planes; ++p) {
             if (terms.count == 0) {
-                std::ranges::fill(out.plane(p), T(0));
+                std::ranges::fill(out.plane(p), static_cast<T>(task.operation.factors[0]));
                 continue;
             }
             for (std::size_t j = 0; p > 0 && j < terms.count; ++j)

@@ -1,6 +1,6 @@
 #include "channels.hpp"
 
-#include "certify/confirmation.hpp"
+#include "certify/bounds.hpp"
 
 #include <proxkit/buffer.hpp>
 #include <proxkit/detail/memory.hpp>
@@ -72,6 +72,17 @@ std::optional<Certificate> combined_certificate(const std::vector<Part>& parts, 
 }
 
 } // namespace
+
+std::size_t count_parts(const Problem& problem) {
+    const auto is_reported = [](const Block& block) { return !block.auxiliary; };
+    if (!problem.channel || problem.substitution ||
+        std::ranges::any_of(problem.blocks, is_reported))
+        return 1;
+    if (!problem.shape || problem.shape->rank() == 0 || problem.shape->is_complex())
+        throw Error("a problem with channels needs a real shape, whose last axis counts them");
+    const std::vector<std::size_t>& extents = problem.shape->extents();
+    return std::max<std::size_t>(problem.channels_first ? extents.front() : extents.back(), 1);
+}
 
 Cube::Cube(Shape shape, std::size_t channels, bool channels_first, Precision precision)
     : shape_(std::move(shape)), channels_(channels), channels_first_(channels_first),
@@ -152,6 +163,9 @@ Result combined_result(const std::vector<Part>& parts, const Options& options) {
     result.objective = result.last.objective;
     if (options.history)
         result.history = combined_history(parts, result.iterations);
+    for (std::size_t k = 0; k < parts.size(); ++k)
+        for (const auto& [name, array] : parts[k].result.warm_start)
+            result.warm_start[channel_prefix(k) + name] = array;
     result.certificate = combined_certificate(parts, result.objective);
     return result;
 }

@@ -5,6 +5,9 @@
 /// Taking arrays apart along their last or first axis, and putting the channels' results together.
 namespace proxkit::detail {
 
+/// The channels that are solved apart, or 1.
+std::size_t count_parts(const Problem& problem);
+
 /// An array that is filled one channel at a time. Threads may fill different channels at once.
 class Cube {
 public:

@@ -1,5 +1,6 @@
 #include "checkpoint.hpp"
 
+#include "control/constants.hpp"
 #include "fingerprint.hpp"
 
 #include <fmt/format.h>
@@ -42,7 +43,7 @@ Array stored(std::span<const Record> records) {
 }
 
 std::string prefix_of(std::size_t part, std::size_t parts) {
-    return parts == 1 ? "" : fmt::format("channel{}.", part);
+    return parts == 1 ? "" : channel_prefix(part);
 }
 
 void store_part(const Part& part, const std::string& prefix, Checkpoint& checkpoint) {
@@ -124,12 +125,7 @@ public:
     }
 
     [[nodiscard]] Solver::State under(const std::string& name) const {
-        const std::string start = prefix_ + name;
-        Solver::State found;
-        for (auto entry = checkpoint_.lower_bound(start);
-             entry != checkpoint_.end() && entry->first.starts_with(start); ++entry)
-            found[entry->first.substr(start.size())] = entry->second;
-        return found;
+        return entries_under(prefix_ + name, checkpoint_);
     }
 
 private:
@@ -172,8 +168,48 @@ Part stored_part(const Entries& entries) {
 
 } // namespace
 
+std::string channel_prefix(std::size_t channel) {
+    return fmt::format("channel{}.", channel);
+}
+
+Checkpoint entries_under(const std::string& prefix, const Checkpoint& all) {
+    Checkpoint found;
+    for (auto entry = all.lower_bound(prefix);
+         entry != all.end() && entry->first.starts_with(prefix); ++entry)
+        found[entry->first.substr(prefix.size())] = entry->second;
+    return found;
+}
+
 bool is_settled(Status status) {
     return status == Status::converged || status == Status::precision_limit;
+}
+
+std::string goal_of(const Options& options) {
+    return fmt::format("--stop {} --tol {}{}", options.stop == Stop::paper ? "paper" : "residual",
+                       options.tol.value_or(verdict::default_tolerance),
+                       options.certify ? " --certify" : "");
+}
+
+bool needs_steps(Part& part, const Options& options, bool same_goal) {
+    Result& result = part.result;
+    if (result.iterations > options.max_iter)
+        throw Error(
+            fmt::format("`max_iter` is {}, and the checkpoint is at iteration {}; the limit "
+                        "counts from the very start",
+                        options.max_iter, result.iterations));
+    if (!options.history)
+        result.history.clear();
+    if (same_goal && is_settled(result.status))
+        return false;
+    result.status = Status::iteration_limit;
+    result.evidence = Evidence::estimated;
+    result.message = fmt::format("the checkpoint is at the limit of {} iterations{}",
+                                 options.max_iter, options.tol == 0.0 ? "" : "; raise `max_iter`");
+    if (result.iterations == options.max_iter)
+        return false;
+    if (part.state.empty())
+        part = {};
+    return true;
 }
 
 Checkpoint to_checkpoint(const SavedRun& run) {

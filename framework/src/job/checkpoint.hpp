@@ -21,6 +21,15 @@ struct SavedRun {
     std::vector<Part> parts; ///< Those of no iterations have not begun.
 };
 
+/// What the names of a channel's arrays start with.
+std::string channel_prefix(std::size_t channel);
+/// Those whose names have this prefix, without it.
+Checkpoint entries_under(const std::string& prefix, const Checkpoint& all);
+
+std::string goal_of(const Options& options);
+/// Also makes the part's result true under the present options.
+bool needs_steps(Part& part, const Options& options, bool same_goal);
+
 /// The checkpoint shares the run's arrays.
 Checkpoint to_checkpoint(const SavedRun& run);
 

@@ -11,7 +11,7 @@
 namespace proxkit::detail {
 namespace {
 
-using Facts = std::map<std::string, std::string>;
+using Lines = std::map<std::string, std::string>;
 
 /// Of the numbers, whatever type holds them. SplitMix64 does the mixing.
 template <class Values>
@@ -45,7 +45,7 @@ std::string fact_of(const Value& value) {
     return value.text() != nullptr ? *value.text() : "";
 }
 
-void note(Facts& facts, const std::string& name, const Spec& spec) { // NOLINT(misc-no-recursion)
+void note(Lines& facts, const std::string& name, const Spec& spec) { // NOLINT(misc-no-recursion)
     facts[name] = spec.name;
     for (const auto& [parameter, value] : spec.arguments) {
         const std::string key = fmt::format("{}.{}", name, parameter);
@@ -57,7 +57,7 @@ void note(Facts& facts, const std::string& name, const Spec& spec) { // NOLINT(m
     }
 }
 
-void note(Facts& facts, const char* function, const char* map, const std::vector<Term>& terms) {
+void note(Lines& facts, const char* function, const char* map, const std::vector<Term>& terms) {
     for (std::size_t i = 0; i < terms.size(); ++i) {
         note(facts, fmt::format("{}{}", function, i + 1), terms[i].g);
         note(facts, fmt::format("{}{}", map, i + 1), terms[i].A);
@@ -67,8 +67,8 @@ void note(Facts& facts, const char* function, const char* map, const std::vector
 }
 
 /// Release 1.0 wrote a convolution of a mirrored x as crop ∘ convolution ∘ pad.
-void join_mirrored_convolutions(Facts& facts) {
-    for (const auto& each : Facts(facts)) {
+void join_mirrored_convolutions(Lines& facts) {
+    for (const auto& each : Lines(facts)) {
         const std::string& name = each.first;
         const auto part = [&](const char* key) -> std::string {
             const auto found = facts.find(name + key);
@@ -78,7 +78,7 @@ void join_mirrored_convolutions(Facts& facts) {
             part(".of2") != "convolution" || part(".of3") != "pad" ||
             part(".of3.boundary") != "neumann" || !part(".of4").empty())
             continue;
-        Facts joined{{name, "convolution"},
+        Lines joined{{name, "convolution"},
                      {name + ".kernel", part(".of2.kernel")},
                      {name + ".boundary", "neumann"},
                      {name + ".channels", part(".of2.channels")}};
@@ -90,15 +90,15 @@ void join_mirrored_convolutions(Facts& facts) {
 }
 
 /// An argument that is given at its default is as good as none.
-void drop_defaults(const Registry& registry, Facts& facts, const Facts& others) {
-    Facts defaults; // By "PLUGIN.PARAMETER".
+void drop_defaults(const Registry& registry, Lines& facts, const Lines& others) {
+    Lines defaults; // By "PLUGIN.PARAMETER".
     for (const Kind kind : {Kind::function, Kind::linear_operator})
         for (const Plugin* plugin : registry.list(kind))
             for (const Parameter& parameter : plugin->declaration.parameters)
                 if (parameter.fallback)
                     defaults[plugin->declaration.name + "." + parameter.name] =
                         fact_of(*parameter.fallback);
-    for (const auto& [name, fact] : Facts(facts)) {
+    for (const auto& [name, fact] : Lines(facts)) {
         const std::size_t dot = name.rfind('.');
         const auto owner = dot == std::string::npos ? facts.end() : facts.find(name.substr(0, dot));
         if (owner != facts.end() && !others.contains(name) &&
@@ -107,8 +107,8 @@ void drop_defaults(const Registry& registry, Facts& facts, const Facts& others) 
     }
 }
 
-Facts facts_in(const std::string& fingerprint) {
-    Facts facts;
+Lines facts_in(const std::string& fingerprint) {
+    Lines facts;
     std::istringstream lines(fingerprint);
     for (std::string line; std::getline(lines, line);)
         if (const auto mark = line.find(" = "); mark != std::string::npos)
@@ -127,7 +127,7 @@ std::string in_words(const std::string& name) {
 } // namespace
 
 std::string fingerprint_of(const Problem& problem, const Options& options) {
-    Facts facts{{"--precision", options.precision == Precision::f32 ? "f32" : "f64"}};
+    Lines facts{{"--precision", options.precision == Precision::f32 ? "f32" : "f64"}};
     note(facts, "--scheme", options.scheme);
     for (const auto& [name, step] :
          {std::pair("--sigma", options.sigma), std::pair("--tau", options.tau)})
@@ -136,6 +136,9 @@ std::string fingerprint_of(const Problem& problem, const Options& options) {
     for (const auto& [name, start] : {std::pair("--x0", options.x0), std::pair("--y0", options.y0)})
         if (!start.empty())
             facts[name] = fact_of(start);
+
+    for (const auto& [name, array] : options.warm_start)
+        facts["--warm_start." + name] = fact_of(array);
 
     note(facts, "f", problem.f);
     for (std::size_t b = 0; b < problem.blocks.size(); ++b) {
@@ -163,7 +166,7 @@ void require_same_run(const Registry& registry, const std::string& saved,
                       const std::string& current) {
     if (saved == current)
         return;
-    Facts there = facts_in(saved), here = facts_in(current);
+    Lines there = facts_in(saved), here = facts_in(current);
     join_mirrored_convolutions(there);
     drop_defaults(registry, there, here);
     drop_defaults(registry, here, there);

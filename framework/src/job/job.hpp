@@ -2,9 +2,9 @@
 
 #include "base/threads.hpp"
 #include "channels.hpp"
+#include "solver/run.hpp"
 
 #include <atomic>
-#include <chrono>
 #include <mutex>
 #include <set>
 
@@ -23,15 +23,15 @@ public:
     [[nodiscard]] Array current_x() const;
 
 private:
+    static constexpr double seconds_between_reports = 0.2;
+
     struct Lane {
-        std::optional<Solver> solver;
+        std::unique_ptr<Run> solver;
         std::size_t part = 0;
         double earlier_seconds = 0; ///< Of this part, before the checkpoint.
     };
 
     void resume();
-    [[nodiscard]] bool needs_steps(Part& part, bool same_goal) const;
-
     void work(Lane& lane);
     void begin(Lane& lane, std::size_t place);
     [[nodiscard]] Options options_for(Lane& lane, std::size_t place);
@@ -43,7 +43,7 @@ private:
     void save();
 
     [[nodiscard]] bool has_channels() const { return run_.parts.size() > 1; }
-    [[nodiscard]] double elapsed() const;
+    [[nodiscard]] double elapsed() const { return Deadline::now() - start_; }
 
     Problem problem_;
     Options options_;
@@ -58,8 +58,7 @@ private:
     std::mutex mutex_; ///< For y_ and warnings_.
     std::set<std::string> warnings_;
 
-    std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
-    double pause_at_ = 0, report_at_ = 0;
+    double start_ = Deadline::now(), pause_at_ = 0, report_at_ = 0;
     std::vector<Lane> lanes_;
 };
 

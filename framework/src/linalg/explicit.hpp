@@ -6,20 +6,26 @@
 namespace proxkit::detail {
 
 /// The operators of a problem as one matrix, with the plan to factor it.
+///
+/// Whether a run may have it depends on the steps that it has taken, and on no earlier call.
 struct Explicit {
     Explicit(const Registry& registry, SparseMatrix entries)
         : matrix(std::move(entries)), gram(registry, matrix) {}
 
-    /// Null if writing the entries out would take more work than `steps` linearised steps, or than
-    /// `least` entries if that is more. The answer does not depend on earlier calls.
-    static std::shared_ptr<Explicit> of(Engine& engine, double steps, double least);
+    /// By the number of reals alone.
+    static bool may_be_within_reach(const Engine& engine, double steps);
+    /// Null unless a run of exact steps is worth beginning.
+    static std::shared_ptr<const Explicit> for_exact_steps(Engine& engine, double steps);
+    /// Null unless that many factors are affordable.
+    static std::shared_ptr<const Explicit> for_proofs(Engine& engine, double steps, double factors);
 
+    /// Whether they cost a trifle, or no more than the steps did.
+    [[nodiscard]] bool affords(double factors, double steps) const;
     /// Of one linearised step, in the units of Gram's costs.
     [[nodiscard]] double step_cost() const;
 
     SparseMatrix matrix;
-    Gram gram;
-    std::size_t budget = 0; ///< The least that is known to be enough.
+    Gram gram; ///< Copy it to factor.
 };
 
 } // namespace proxkit::detail

@@ -1,3 +1,4 @@
+#include "control/constants.hpp"
 #include "explicit.hpp"
 #include "model/each_step.hpp"
 
@@ -27,14 +28,13 @@ struct Grouping {
 template <Real T>
 class FactoredMetric final : public Metric {
 public:
-    FactoredMetric(Engine& engine, const Model<T>& model, std::shared_ptr<Explicit> written,
-                   Grouping groups)
-        : Metric(engine, std::move(groups.spaces)), engine_(engine), model_(model),
-          written_(std::move(written)), group_of_(std::move(groups.of_real)),
+    FactoredMetric(Engine& engine, std::shared_ptr<const Explicit> written, Grouping groups)
+        : Metric(engine, std::move(groups.spaces)), engine_(engine), written_(std::move(written)),
+          gram_(written_->gram), group_of_(std::move(groups.of_real)),
           n_(written_->matrix.shape[1]), steps_(group_of_.size()), solution_(n_) {}
 
     [[nodiscard]] double cost_of_set() const override {
-        return written_->gram.factor_cost() / (written_->gram.solve_cost() + written_->step_cost());
+        return gram_.factor_cost() / (gram_.solve_cost() + written_->step_cost());
     }
 
     Vector solve(const Vector& v) override {
@@ -42,7 +42,7 @@ public:
         engine_.over_parts(v, [&](auto part, std::size_t /*space*/, std::size_t start) {
             std::ranges::copy(part, &solution_[start]);
         });
-        written_->gram.solve(solution_);
+        gram_.solve(solution_);
         return engine_.put(Side::primal, solution_);
     }
 
@@ -61,7 +61,7 @@ public:
     }
 
     Travel travel(const Contacts& from, const Contacts& to, double steps) override {
-        const double blur = 4 * engine_.epsilon() * steps;
+        const double blur = balance::blur_per_step * engine_.epsilon() * steps;
         const Doubles points = joined(to.f.point, to.g.point),
                       slopes = joined(to.f.slope, to.g.slope);
         // An entry of Ax or of Aᵀy is as uncertain as the terms of its sum are large.
@@ -80,8 +80,8 @@ private:
             steps_[i] = static_cast<T>(1 / penalties()[group_of_[i]]);
             weights[i] = 1 / double{steps_[i]};
         }
-        written_->gram.factor(std::span(weights).first(n_), std::span(weights).subspan(n_),
-                              std::pow(engine_.epsilon(), 0.75));
+        gram_.factor(std::span(weights).first(n_), std::span(weights).subspan(n_),
+                     std::pow(engine_.epsilon(), 0.75));
     }
 
     /// With t = 1/penalty and v = along + t·from, the point is prox_{th}(v), and the slope is what
@@ -91,7 +91,7 @@ private:
         Contact contact{engine_.blank(side), engine_.blank(side)};
         const T* steps = steps_.data() + (side == Side::dual ? n_ : 0);
         for (std::size_t part = 0; part < engine_.parts(side); ++part) {
-            const ProxFunction<T>& h = *model_.functions[engine_.space_of(side, part)];
+            const ProxFunction<T>& h = engine_.function<T>(engine_.space_of(side, part));
             const auto of = [&](const Vector& vector) { return engine_.storage<T>(vector, part); };
             const std::span<T> start = of(from), aim = of(along), v = of(contact.slope),
                                point = of(contact.point);
@@ -127,8 +127,8 @@ private:
     }
 
     Engine& engine_;
-    const Model<T>& model_;
-    std::shared_ptr<Explicit> written_;
+    std::shared_ptr<const Explicit> written_;
+    Gram gram_;
     std::vector<std::size_t> group_of_;
     std::size_t n_;
     std::vector<T> steps_; ///< 1/penalty, for each real.
@@ -138,27 +138,15 @@ private:
 } // namespace
 } // namespace detail
 
-/// A hard problem takes about 20 factors and 300 exact steps. That is begun at once if it is a
-/// matter of milliseconds, and else when a quarter as much has been spent in vain.
 std::unique_ptr<Metric> Metric::factored(const Splitting& splitting, double steps) {
-    constexpr double few_entries = 3e5, trifle = 3e7;
+    using detail::FactoredMetric;
     detail::Engine& engine = *splitting.engine_;
-    if (detail::lacks_a_prox(engine))
-        return nullptr;
-    const auto written = detail::Explicit::of(engine, steps, few_entries);
+    const auto written = detail::Explicit::for_exact_steps(engine, steps);
     if (!written)
         return nullptr;
-    const double step = written->step_cost();
-    const double cost =
-        20 * written->gram.factor_cost() + 300 * (written->gram.solve_cost() + step);
-    if (!(cost <= std::max(trifle, 4 * steps * step)))
-        return nullptr;
-    std::unique_ptr<Metric> metric;
-    engine.with_model([&]<Real T>(const detail::Model<T>& model) {
-        metric = std::make_unique<detail::FactoredMetric<T>>(engine, model, written,
-                                                             detail::Grouping(engine));
-    });
-    return metric;
+    if (engine.precision() == Precision::f32)
+        return std::make_unique<FactoredMetric<float>>(engine, written, detail::Grouping(engine));
+    return std::make_unique<FactoredMetric<double>>(engine, written, detail::Grouping(engine));
 }
 
 } // namespace proxkit

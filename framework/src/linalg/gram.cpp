@@ -1,5 +1,8 @@
 #include "gram.hpp"
 
+#include "control/constants.hpp"
+#include "service.hpp"
+
 #include <proxkit/config.hpp>
 #include <proxkit/detail/memory.hpp>
 #include <proxkit/detail/random.hpp>
@@ -7,30 +10,9 @@
 #include <algorithm>
 
 namespace proxkit::detail {
-namespace {
 
-bool fits_in_memory(double bytes) {
-    constexpr double most = 4e9;
-    if (!(bytes <= most))
-        return false;
-    try {
-        require_memory(static_cast<std::size_t>(bytes), 2, "a factor");
-        return true;
-    } catch (const Error&) {
-        return false;
-    }
-}
-
-} // namespace
-
-bool has_operator(const Registry& registry, std::string_view name) {
-    return std::ranges::any_of(registry.list(Kind::linear_operator), [&](const Plugin* plugin) {
-        return plugin->declaration.name == name;
-    });
-}
-
-Gram::Gram(Registry registry, const SparseMatrix& b)
-    : registry_(std::move(registry)), workspace_(b.shape[1]) {
+Gram::Gram(const Registry& registry, const SparseMatrix& b)
+    : registry_(registry.notifying({})), workspace_(b.shape[1]) {
     SparseBuilder coupling;
     for (std::size_t row = 0; row < b.shape[0]; ++row) {
         const bool couples = b.row_start[row + 1] - b.row_start[row] > 1;
@@ -45,20 +27,19 @@ Gram::Gram(Registry registry, const SparseMatrix& b)
     coupling_ = std::move(coupling).finish(b.shape[1]);
 
     const auto m = static_cast<double>(rows_.size()), n = static_cast<double>(b.shape[1]);
-    const auto entries = static_cast<double>(coupling_.columns.size());
     double bytes = 0;
-    if (entries > m * n / 4 && config::has_f64 && has_operator(registry_, "inverse-gram")) {
+    if (is_dense(coupling_) && config::has_f64 && is_offered(registry_, Service::inverse_gram)) {
         const double least = std::min(m, n);
         factor_cost_ = 0.15 * (m + n) * least * least + 15 * m * n + 2e4;
         solve_cost_ = 2 * n * least;
         bytes = 24 * (m + n) * least;
     } else {
-        sparse_ = std::make_unique<SparseLdl>(coupling_);
+        sparse_.emplace(coupling_);
         solve_cost_ = 3 * sparse_->fill() + 10 * (m + n);
         factor_cost_ = 1.5 * sparse_->work() + 8 * solve_cost_;
         bytes = 32 * sparse_->fill();
     }
-    if (!fits_in_memory(bytes))
+    if (!(bytes <= work::largest_factor_bytes) || !fits_in_memory(2 * bytes))
         factor_cost_ = solve_cost_ = std::numeric_limits<double>::infinity();
 }
 
@@ -89,7 +70,8 @@ void Gram::factor_dense(const Doubles& w, const Doubles& s) {
     });
     dense_.reset();
     dense_ = registry_.linear_operator<double>(
-        {"inverse-gram", {{"data", Array(coupling_.shape, std::move(data))}, {"shift", Array(w)}}});
+        offered(registry_, Service::inverse_gram,
+                {{"data", Array(coupling_.shape, std::move(data))}, {"shift", Array(w)}}));
 }
 
 /// A right side with the covariance M has a share of about 1 in each direction, measured in M. One

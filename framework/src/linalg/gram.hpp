@@ -7,10 +7,10 @@
 namespace proxkit::detail {
 
 /// Solves with M = diag(w) + Bᵀdiag(s)B, for one matrix B and changing weights. A dense B goes to
-/// the operator `inverse-gram`, which is LAPACK's QR, and a sparse one to SparseLdl.
+/// the plugin that offers inverse_gram, and a sparse one to SparseLdl. A copy repeats no analysis.
 class Gram {
 public:
-    Gram(Registry registry, const SparseMatrix& b);
+    Gram(const Registry& registry, const SparseMatrix& b);
 
     /// Of factor() and of solve(), in about nanoseconds. Infinite if the factor would not fit.
     [[nodiscard]] double factor_cost() const { return factor_cost_; }
@@ -40,12 +40,14 @@ private:
     SparseMatrix coupling_;
     double factor_cost_ = 0, solve_cost_ = 0;
 
-    std::unique_ptr<SparseLdl> sparse_;
-    std::unique_ptr<LinearOperator<double>> dense_;
+    std::optional<SparseLdl> sparse_;
+    std::shared_ptr<const LinearOperator<double>> dense_;
     Doubles workspace_;
 };
 
-/// Whether an optional plugin library gave this operator.
-bool has_operator(const Registry& registry, std::string_view name);
+/// Whether more than a quarter of its entries are not 0.
+inline bool is_dense(const SparseMatrix& matrix) {
+    return 4 * matrix.columns.size() > matrix.shape[0] * matrix.shape[1];
+}
 
 } // namespace proxkit::detail

@@ -107,15 +107,18 @@ private:
 } // namespace
 
 template <Real T>
-double norm_bound(const LinearOperator<T>& map) {
+double norm_bound(const LinearOperator<T>& map, Deadline deadline) {
     if (map.traits().norm_bound)
         return *map.traits().norm_bound;
     if (map.traits().orthonormal_rows)
         return 1;
 
     Lanczos<T> lanczos({&map});
-    while (lanczos.can_go_on() && lanczos.upper() > 1.025 * lanczos.lower())
+    while (lanczos.can_go_on() && lanczos.upper() > 1.025 * lanczos.lower()) {
+        if (deadline.has_passed())
+            return lanczos.upper();
         lanczos.step();
+    }
     return std::min(lanczos.upper(), 1.025 * lanczos.lower());
 }
 
@@ -141,8 +144,8 @@ bool norm_reaches(std::span<const std::shared_ptr<const LinearOperator<T>>> maps
     return lanczos.lower() >= near;
 }
 
-template double norm_bound(const LinearOperator<float>&);
-template double norm_bound(const LinearOperator<double>&);
+template double norm_bound(const LinearOperator<float>&, Deadline);
+template double norm_bound(const LinearOperator<double>&, Deadline);
 template double rough_norm_bound(const LinearOperator<float>&);
 template double rough_norm_bound(const LinearOperator<double>&);
 template bool norm_reaches(std::span<const std::shared_ptr<const LinearOperator<float>>>, double);

@@ -1,13 +1,14 @@
 #pragma once
 
+#include <proxkit/detail/context.hpp>
 #include <proxkit/operator.hpp>
 
 namespace proxkit::detail {
 
 /// The declared bound on ‖A‖, or else an estimate that is at most 2.5% too high, and too low for
-/// one random start in a million.
+/// one random start in a million. Past the deadline it is a looser bound.
 template <Real T>
-double norm_bound(const LinearOperator<T>& map);
+double norm_bound(const LinearOperator<T>& map, Deadline deadline);
 
 /// The same at a fixed, small price, and with a wider margin.
 template <Real T>

@@ -50,15 +50,19 @@ private:
 
 } // namespace
 
-struct SparseLdl::Parts {
+struct SparseLdl::Order {
     Eigen::PermutationMatrix<Eigen::Dynamic> place, unknown; ///< Each other's inverses.
-    Pattern unweighted, weighted;                            ///< Upper triangles, in that order.
+    Pattern unweighted;                                      ///< The upper triangle, in that order.
+};
+
+struct SparseLdl::Factors {
+    Pattern weighted;
     std::optional<Numeric<double>> narrow;
     std::optional<Numeric<DoubleDouble>> wide;
     bool is_wide = false;
 };
 
-SparseLdl::SparseLdl(const SparseMatrix& b) : parts_(std::make_unique<Parts>()) {
+SparseLdl::SparseLdl(const SparseMatrix& b) {
     const auto n = static_cast<int>(b.shape[1]), size = n + static_cast<int>(b.shape[0]);
     std::vector<Eigen::Triplet<double>> entries;
     entries.reserve(static_cast<std::size_t>(size) + b.columns.size());
@@ -70,22 +74,26 @@ SparseLdl::SparseLdl(const SparseMatrix& b) : parts_(std::make_unique<Parts>()) 
     Pattern upper(size, size);
     upper.setFromTriplets(entries.begin(), entries.end());
 
-    Eigen::AMDOrdering<int>()(upper.selfadjointView<Eigen::Upper>(), parts_->unknown);
-    parts_->place = parts_->unknown.inverse();
+    const auto order = std::make_shared<Order>();
+    Eigen::AMDOrdering<int>()(upper.selfadjointView<Eigen::Upper>(), order->unknown);
+    order->place = order->unknown.inverse();
     Pattern lower(size, size);
     lower.selfadjointView<Eigen::Lower>() =
-        upper.selfadjointView<Eigen::Upper>().twistedBy(parts_->place);
-    parts_->unweighted = lower.transpose(); // Which also sorts each column.
-    parts_->weighted = parts_->unweighted;
+        upper.selfadjointView<Eigen::Upper>().twistedBy(order->place);
+    order->unweighted = lower.transpose(); // Which also sorts each column.
+    order_ = order;
     count_fill();
 }
+
+SparseLdl::SparseLdl(const SparseLdl& other)
+    : order_(other.order_), fill_(other.fill_), work_(other.work_) {}
 
 SparseLdl::~SparseLdl() = default;
 
 /// Row k of L is filled along the paths of the elimination tree from its entries up to k.
 void SparseLdl::count_fill() {
     constexpr double most_fill = 1e8;
-    const Pattern& upper = parts_->unweighted;
+    const Pattern& upper = order_->unweighted;
     Eigen::VectorXi parent = Eigen::VectorXi::Constant(upper.cols(), -1), seen = parent;
     Eigen::VectorXd count = Eigen::VectorXd::Zero(upper.cols());
     for (int k = 0; k < upper.cols() && fill_ <= most_fill; ++k) {
@@ -103,13 +111,17 @@ void SparseLdl::count_fill() {
 }
 
 bool SparseLdl::factor(std::span<const double> w, std::span<const double> s, bool wide) {
-    Parts& parts = *parts_;
+    if (!factors_) {
+        factors_ = std::make_unique<Factors>();
+        factors_->weighted = order_->unweighted;
+    }
+    Factors& parts = *factors_;
     const auto unknown = [&](Eigen::Index k) {
-        return static_cast<std::size_t>(parts.unknown.indices()[k]);
+        return static_cast<std::size_t>(order_->unknown.indices()[k]);
     };
     double* value = parts.weighted.valuePtr();
-    for (int k = 0; k < parts.unweighted.cols(); ++k)
-        for (Pattern::InnerIterator entry(parts.unweighted, k); entry; ++entry) {
+    for (int k = 0; k < order_->unweighted.cols(); ++k)
+        for (Pattern::InnerIterator entry(order_->unweighted, k); entry; ++entry) {
             const std::size_t last = std::max(unknown(k), unknown(entry.index()));
             *value++ = entry.index() != k ? entry.value() * std::sqrt(s[last - w.size()])
                        : last < w.size()  ? w[last]
@@ -123,11 +135,11 @@ bool SparseLdl::factor(std::span<const double> w, std::span<const double> s, boo
 }
 
 void SparseLdl::solve(std::span<double> v) {
-    const int* place = parts_->place.indices().data();
-    if (parts_->is_wide && parts_->wide)
-        parts_->wide->solve(v, place);
-    else if (parts_->narrow)
-        parts_->narrow->solve(v, place);
+    const int* place = order_->place.indices().data();
+    if (factors_->is_wide && factors_->wide)
+        factors_->wide->solve(v, place);
+    else if (factors_->narrow)
+        factors_->narrow->solve(v, place);
 }
 
 } // namespace proxkit::detail

@@ -10,7 +10,8 @@ class SparseLdl {
 public:
     /// Orders the unknowns and counts the fill, but allocates no factor.
     explicit SparseLdl(const SparseMatrix& b);
-    SparseLdl(const SparseLdl&) = delete;
+    /// A copy shares that order, and has a factor of its own.
+    SparseLdl(const SparseLdl& other);
     SparseLdl& operator=(const SparseLdl&) = delete;
     ~SparseLdl();
 
@@ -25,10 +26,12 @@ public:
     void solve(std::span<double> v);
 
 private:
-    struct Parts;
+    struct Order;
+    struct Factors;
     void count_fill();
 
-    std::unique_ptr<Parts> parts_;
+    std::shared_ptr<const Order> order_;
+    std::unique_ptr<Factors> factors_;
     double fill_ = 0, work_ = 0;
 };
 

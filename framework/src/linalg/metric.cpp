@@ -12,13 +12,13 @@ namespace {
 bool is_affine(detail::Engine& engine, std::size_t space) {
     const Splitting splitting(engine);
     const bool is_block = space < splitting.blocks();
-    const Vector far = engine.filled(is_block ? detail::Side::primal : detail::Side::dual,
-                                     [](std::size_t /*i*/) { return 1e15; });
-    const auto project = [&](const Vector& v) {
+    const auto project = [&](double far) {
+        const Vector v =
+            constant(engine, is_block ? detail::Side::primal : detail::Side::dual, far);
         return is_block ? splitting.prox_f_conjugate(1, v) : splitting.prox_g_conjugate(1, v);
     };
-    return squared_distance(project(far), project(-far))
-               .of_term(is_block ? space : space - splitting.blocks()) == 0;
+    const Sum width = squared_distance(project(1e15), project(-1e15));
+    return width.of_term(is_block ? space : space - splitting.blocks()) == 0;
 }
 
 } // namespace

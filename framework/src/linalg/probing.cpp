@@ -2,6 +2,8 @@
 
 #include "rows.hpp"
 
+#include <proxkit/detail/random.hpp>
+
 #include <algorithm>
 
 namespace proxkit::detail {
@@ -24,50 +26,55 @@ SparseMatrix images_of_units(const LinearOperator<T>& map, bool forward) {
     return std::move(images).finish(image.size());
 }
 
-/// The slabs of a local operator, coloured so that those of one colour share no neighbour.
-struct Slabs {
-    std::size_t width, count, reach;
-
-    [[nodiscard]] std::size_t period() const { return 2 * reach + 1; }
-    [[nodiscard]] std::size_t colours() const { return period() + count % period(); }
-    /// The slabs that do not fill a period meet the first ones, so each has a colour of its own.
-    [[nodiscard]] std::size_t colour(std::size_t slab) const {
-        return slab % period() + (slab < count - count % period() ? 0 : period());
-    }
-    /// The slab of that colour which reaches this one.
-    [[nodiscard]] std::size_t source(std::size_t slab, std::size_t wanted) const {
-        for (const std::size_t near : {(slab + 1) % count, (slab + count - 1) % count})
-            if (reach > 0 && colour(near) == wanted)
-                return near;
-        return slab;
-    }
-};
-
+/// Whether the matrix does to a random vector what the operator does.
 template <Real T>
-SparseMatrix local_entries(const LinearOperator<T>& map, const Slabs& slabs) {
-    const std::size_t planes = map.traits().planes, sites = map.domain().size() / planes;
-    std::vector<T> units(map.domain().size()), image(map.range().size());
-    std::vector<std::vector<std::pair<std::size_t, T>>> rows(image.size());
-    for (std::size_t colour = 0; colour < slabs.colours(); ++colour)
-        for (std::size_t k = 0; k < planes * slabs.width; ++k) {
-            const std::size_t place = k / slabs.width * sites + k % slabs.width;
-            std::ranges::fill(units, T(0));
-            for (std::size_t slab = 0; slab < slabs.count; ++slab)
-                units[slab * slabs.width + place] = slabs.colour(slab) == colour ? 1 : 0;
-            map.apply(units, image);
-            for (std::size_t i = 0; i < image.size(); ++i)
-                if (image[i] != 0)
-                    rows[i].emplace_back(
-                        slabs.source(i % sites / slabs.width, colour) * slabs.width + place,
-                        image[i]);
+bool agrees(const SparseMatrix& matrix, const LinearOperator<T>& map) {
+    Random random(7);
+    std::vector<T> x(map.domain().size()), image(map.range().size());
+    std::ranges::generate(x, [&] { return static_cast<T>(1 + random.uniform()); });
+    map.apply(x, image);
+    Doubles rest(image.begin(), image.end()), slack(rest.size());
+    for_each_entry(matrix, [&](std::size_t i, std::size_t j, double a) {
+        rest[i] -= a * x[j];
+        slack[i] += 64 * std::numeric_limits<T>::epsilon() * std::abs(a * x[j]);
+    });
+    return std::ranges::equal(rest, slack, [](double a, double b) { return std::abs(a) <= b; });
+}
+
+/// Probes with every `period`-th unit vector at once, which serves if no row has two entries that
+/// far apart. A second probe, whose kth unit is k times as long, tells which of them a row met.
+template <Real T>
+std::optional<SparseMatrix> entries_by_combs(const LinearOperator<T>& map, std::size_t period) {
+    const std::size_t n = map.domain().size(), m = map.range().size();
+    std::vector<T> comb(n), values(m), ranks(m);
+    std::vector<std::vector<std::pair<std::size_t, T>>> rows(m);
+    for (std::size_t start = 0; start < period; ++start) {
+        std::ranges::fill(comb, T(0));
+        for (const bool is_ranked : {false, true}) {
+            for (std::size_t j = start, rank = 1; j < n; j += period, ++rank)
+                comb[j] = is_ranked ? static_cast<T>(rank) : 1;
+            map.apply(comb, is_ranked ? ranks : values);
         }
-    SparseBuilder matrix;
+        for (std::size_t i = 0; i < m; ++i) {
+            if (values[i] == 0 && ranks[i] == 0)
+                continue;
+            const double rank = double{ranks[i]} / values[i], nearest = std::round(rank);
+            const double column =
+                static_cast<double>(start) + (nearest - 1) * static_cast<double>(period);
+            if (!(std::abs(rank - nearest) < 0.25 && nearest >= 1 &&
+                  column < static_cast<double>(n)))
+                return {};
+            rows[i].emplace_back(static_cast<std::size_t>(column), values[i]);
+        }
+    }
+    SparseBuilder builder;
     for (const auto& row : rows) {
         for (const auto& [column, value] : row)
-            matrix.add(column, value);
-        matrix.end_row();
+            builder.add(column, value);
+        builder.end_row();
     }
-    return std::move(matrix).finish(units.size());
+    SparseMatrix matrix = std::move(builder).finish(n);
+    return agrees(matrix, map) ? std::optional(std::move(matrix)) : std::nullopt;
 }
 
 } // namespace
@@ -76,17 +83,14 @@ template <Real T>
 std::optional<SparseMatrix> probed_entries(const LinearOperator<T>& map, std::size_t most) {
     const std::size_t n = map.domain().size(), m = map.range().size();
     const std::size_t affordable = most / (n + m);
-    if (map.traits().local) {
-        const std::size_t slab = map.traits().slab, parts = map.domain().is_complex() ? 2 : 1;
-        const std::size_t planes = map.traits().planes, sites = n / planes;
-        const Slabs slabs =
-            slab > 0 ? Slabs{slab, sites / slab, 1} : Slabs{parts, sites / parts, 0};
-        if (slabs.colours() * slabs.width * planes <= affordable)
-            return local_entries(map, slabs);
-    }
-    if (std::min(n, m) > affordable)
-        return {};
-    return n <= m ? transposed(images_of_units(map, true)) : images_of_units(map, false);
+    if (std::min(n, m) <= affordable)
+        return n <= m ? transposed(images_of_units(map, true)) : images_of_units(map, false);
+    // A period that fails mostly does so at its first two probes.
+    for (std::size_t period = 1, spent = 0; spent + 2 * period <= affordable;
+         period += 1 + period / 16, spent += 2)
+        if (std::optional<SparseMatrix> matrix = entries_by_combs(map, period))
+            return matrix;
+    return {};
 }
 
 template std::optional<SparseMatrix> probed_entries(const LinearOperator<float>&, std::size_t);

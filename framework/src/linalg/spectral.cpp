@@ -1,5 +1,7 @@
+#include "control/constants.hpp"
 #include "spectrum.hpp"
 
+#include <proxkit/detail/memory.hpp>
 #include <proxkit/metric.hpp>
 
 #include <cmath>
@@ -37,8 +39,23 @@ public:
     Travel travel(const Contacts& from, const Contacts& to, double steps) override {
         const Way points{from.f.point, to.f.point, from.g.point, to.g.point},
             slopes{from.f.slope, to.f.slope, from.g.slope, to.g.slope};
-        const double blur = 4 * epsilon_ * steps;
-        return {points.lengths(splitting_, blur), slopes.lengths(splitting_, blur)};
+        // Ax is as uncertain as the terms of its sums are large, even where it is 0.
+        const double blur = std::pow(balance::blur_per_step * epsilon_ * steps, 2);
+        Travel travel;
+        for (std::size_t b = 0; b < splitting_.blocks(); ++b) {
+            travel.point.push_back(
+                std::sqrt(points.f.of_block(b) + blur * points.f_size.of_block(b)));
+            travel.slope.push_back(
+                std::sqrt(slopes.f.of_block(b) + blur * slopes.f_size.of_block(b)));
+        }
+        for (std::size_t i = 0; i < splitting_.terms(); ++i) {
+            const double noise = std::pow(epsilon_ * splitting_.norm(i), 2) * points.f_size.value();
+            travel.point.push_back(
+                std::sqrt(points.g.of_term(i) + blur * points.g_size.of_term(i) + noise));
+            travel.slope.push_back(
+                std::sqrt(slopes.g.of_term(i) + blur * slopes.g_size.of_term(i)));
+        }
+        return travel;
     }
 
 private:
@@ -46,15 +63,6 @@ private:
         Way(const Vector& f_from, const Vector& f_to, const Vector& g_from, const Vector& g_to)
             : f(squared_distance(f_from, f_to)), f_size(squared_norm(f_to)),
               g(squared_distance(g_from, g_to)), g_size(squared_norm(g_to)) {}
-
-        [[nodiscard]] std::vector<double> lengths(const Splitting& splitting, double blur) const {
-            std::vector<double> all;
-            for (std::size_t b = 0; b < splitting.blocks(); ++b)
-                all.push_back(std::sqrt(f.of_block(b) + blur * blur * f_size.of_block(b)));
-            for (std::size_t i = 0; i < splitting.terms(); ++i)
-                all.push_back(std::sqrt(g.of_term(i) + blur * blur * g_size.of_term(i)));
-            return all;
-        }
 
         Sum f, f_size, g, g_size;
     };
@@ -93,6 +101,12 @@ private:
     std::vector<double> inverses_, shifts_;
 };
 
+/// They hold about as much again as linearised ones.
+bool has_room_for_exact_steps(const Engine& engine) {
+    return fits_in_memory(3 *
+                          static_cast<double>(engine.reals() * engine.program.layout.real_bytes));
+}
+
 } // namespace
 } // namespace detail
 
@@ -101,18 +115,17 @@ private:
 /// the price of a step, which only a long run earns back, and never if a set that pins some entries
 /// is all that holds x: those need a penalty of their own, which a symbol cannot give.
 std::unique_ptr<Metric> Metric::spectral(const Splitting& splitting, double steps) {
-    constexpr double long_run = 120;
     detail::Engine& engine = *splitting.engine_;
     const bool is_tiled = std::ranges::all_of(engine.maps(), &detail::Map::takes_tiles);
     const bool is_pinned = splitting.f_traits().indicator && splitting.terms() == 1;
-    if (!splitting.f_traits().separable || (is_tiled && (steps < long_run || is_pinned)) ||
-        engine.has_no_spectrum || detail::lacks_a_prox(engine))
+    if (!splitting.f_traits().separable ||
+        (is_tiled && (steps < detail::work::steps_before_spectral || is_pinned)) ||
+        detail::lacks_a_prox(engine) || !detail::has_room_for_exact_steps(engine))
         return nullptr;
     if (std::optional<detail::Spectrum> bound = detail::Spectrum::above(engine))
         return std::make_unique<detail::SpectralMetric>(engine, std::move(*bound), false);
     std::optional<detail::Spectrum> spectrum = detail::Spectrum::of(engine);
-    engine.has_no_spectrum = !spectrum || !spectrum->measure_the_rest();
-    if (!spectrum || engine.has_no_spectrum)
+    if (!spectrum || !spectrum->measure_the_rest())
         return nullptr;
     return std::make_unique<detail::SpectralMetric>(engine, std::move(*spectrum), true);
 }

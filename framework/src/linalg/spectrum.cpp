@@ -1,7 +1,8 @@
 #include "spectrum.hpp"
 
-#include "gram.hpp"
 #include "lanczos.hpp"
+#include "rows.hpp"
+#include "service.hpp"
 
 #include <proxkit/detail/random.hpp>
 #include <proxkit/parallel.hpp>
@@ -63,7 +64,7 @@ Spectrum::Spectrum(Engine& engine, const Symbol& first)
       shares_(gains_.size(), 1) {}
 
 std::optional<Spectrum> Spectrum::of(Engine& engine) {
-    if (!has_operator(engine.registry(), "filter") || engine.parts(Side::primal) > 1)
+    if (!is_offered(engine.registry(), Service::filter) || engine.parts(Side::primal) > 1)
         return {};
     std::vector<std::optional<Symbol>> symbols;
     for (std::size_t link = 0; link < engine.maps().size(); ++link) {
@@ -79,8 +80,7 @@ std::optional<Spectrum> Spectrum::of(Engine& engine) {
         const std::optional<Symbol>& symbol = symbols[i];
         if (symbol && symbol->basis == spectrum.basis_ && symbol->grid == spectrum.grid_)
             spectrum.gains_[i] = symbol->gains.as<double>();
-        else if (engine.maps()[i].traits.orthonormal_rows &&
-                 engine.spaces()[i + 1].shape.size() == engine.spaces()[0].shape.size())
+        else if (is_isometry(engine, i))
             spectrum.gains_[i] = Array(Doubles{1});
     }
     return spectrum;
@@ -90,7 +90,7 @@ std::optional<Spectrum> Spectrum::above(Engine& engine) {
     const std::vector<Map>& maps = engine.maps();
     std::optional<Spectrum> spectrum;
     for (std::size_t link = 0; link < maps.size() && !spectrum; ++link)
-        if (maps[link].block == 0 && engine.symbol_factor(link) > 0)
+        if (maps[link].block == 0 && symbol_factor(engine, link) > 0)
             spectrum = Spectrum(engine, symbol_of(engine, link).value_or(Symbol()));
     if (!spectrum)
         return {};
@@ -101,14 +101,15 @@ std::optional<Spectrum> Spectrum::above(Engine& engine) {
             continue;
         const std::size_t term = maps[link].term;
         const std::optional<Symbol> symbol = symbol_of(engine, link);
-        Array& gains = spectrum->gains_[term] = Array(Doubles{std::pow(engine.norm(link), 2)});
+        Array& gains = spectrum->gains_[term] =
+            Array(Doubles{std::pow(engine.facts().norms[link], 2)});
         if (symbol && symbol->basis == spectrum->basis_ && symbol->grid == spectrum->grid_ &&
             !symbol->gains.empty())
             gains = symbol->gains.as<double>();
         else
             continue;
         if (symbol->is_approximate)
-            gains = mapped(gains, [c = engine.symbol_factor(link)](double a) { return c * a; });
+            gains = mapped(gains, [c = symbol_factor(engine, link)](double a) { return c * a; });
     }
     // ‖Σ aᵦ‖² ≤ (Σ nᵦ)·Σ ‖aᵦ‖²/nᵦ, for any nᵦ > 0.
     for (std::size_t term = 0; term < splitting.terms(); ++term) {
@@ -120,8 +121,12 @@ std::optional<Spectrum> Spectrum::above(Engine& engine) {
     return spectrum;
 }
 
+double Spectrum::symbol_factor(Engine& engine, std::size_t link) {
+    return engine.facts().symbol_factors.of(link, [&] { return factor_that_bounds(engine, link); });
+}
+
 double Spectrum::factor_that_bounds(Engine& engine, std::size_t link) {
-    if (engine.maps()[link].traits.local || !has_operator(engine.registry(), "filter"))
+    if (engine.maps()[link].traits.local || !is_offered(engine.registry(), Service::filter))
         return 0;
     const std::optional<Symbol> symbol = symbol_of(engine, link);
     if (!symbol || !symbol->is_approximate)
@@ -142,8 +147,10 @@ bool Spectrum::measure_the_rest() {
     const bool is_real = !engine_->spaces()[0].shape.is_complex();
     for (std::size_t i = 0; i < gains_.size(); ++i) {
         if (!has(i) && is_real)
-            engine_->with_model(
-                [&](const auto& model) { gains_[i] = measured(*model.operators[i]); });
+            engine_->with_model([&](const auto& model) {
+                gains_[i] = engine_->facts().gains.of(
+                    {engine_->precision(), i}, [&] { return measured(*model.operators[i]); });
+            });
         if (!has(i))
             return false;
     }
@@ -154,8 +161,11 @@ bool Spectrum::measure_the_rest() {
 template <Real T>
 Array Spectrum::measured(const LinearOperator<T>& map) const {
     const Registry& registry = engine_->registry();
-    const auto basis =
-        registry.linear_operator<T>(basis_ == Symbol::Basis::fourier ? "fft" : "dct", grid_);
+    const Service transform =
+        basis_ == Symbol::Basis::fourier ? Service::fourier_transform : Service::cosine_transform;
+    if (!is_offered(registry, transform))
+        return {};
+    const auto basis = registry.linear_operator<T>(offered(registry, transform), grid_);
     const std::size_t sites = grid_.size(), channels = map.domain().size() / sites;
     const std::size_t parts = basis->range().size() / sites;
 
@@ -195,11 +205,13 @@ double Spectrum::least_gain(std::size_t term) const {
 }
 
 Spec Spectrum::filter(const Array& gains) const {
-    return {"filter",
-            {{"gains", gains}, {"basis", basis_ == Symbol::Basis::fourier ? "fourier" : "cosine"}}};
+    return offered(
+        engine_->registry(), Service::filter,
+        {{"gains", gains}, {"basis", basis_ == Symbol::Basis::fourier ? "fourier" : "cosine"}});
 }
 
-void Spectrum::factor(std::span<const double> shifts, std::span<const double> weights) {
+void Spectrum::factor(std::span<const double> shifts, std::span<const double> weights,
+                      double of_constants) {
     const Splitting splitting(*engine_);
     other_inverses_.assign(1, 1);
     for (std::size_t block = 1; block < splitting.blocks(); ++block) {
@@ -221,7 +233,7 @@ void Spectrum::factor(std::span<const double> shifts, std::span<const double> we
                     sums[k - begin] += shares_[i] * weights[i] * gains[gains.size() > 1 ? k : 0];
             }
             for (std::size_t k = begin; k < end; ++k) {
-                const double sum = shifts[0] + sums[k - begin];
+                const double sum = shifts[0] + sums[k - begin] + (k == 0 ? of_constants : 0);
                 (*inverses)[k] = static_cast<T>(sum > std::numeric_limits<T>::min() ? 1 / sum : 0);
             }
         });

@@ -9,14 +9,14 @@ namespace proxkit::detail {
 class Spectrum {
 public:
     /// Takes the basis from the first operator with a symbol. None if there is no such operator, or
-    /// no `filter` to solve with, or if x has several blocks.
+    /// no filter to solve with, or if x has several blocks.
     static std::optional<Spectrum> of(Engine& engine);
 
     /// Eigenvalues that only bound each AᵢᵀAᵢ, if an operator on the first block has an approximate
     /// symbol. Whatever has no symbol in that basis is bounded by its norm.
     static std::optional<Spectrum> above(Engine& engine);
-    /// See Engine::symbol_factor.
-    static double factor_that_bounds(Engine& engine, std::size_t link);
+    /// The multiple of a link's approximate symbol that bounds its AᵀA, or 0 if it has no such.
+    static double symbol_factor(Engine& engine, std::size_t link);
 
     /// Tries the terms that gave no eigenvalues, at the price of a few steps. Returns whether every
     /// term now has them.
@@ -26,16 +26,17 @@ public:
     /// The least singular value of such a term, beside its zeros.
     [[nodiscard]] double least_gain(std::size_t term) const;
 
-    /// Prepares solve() for M = shift·I + Σ weightsᵢ·AᵢᵀAᵢ, over the terms that it has.
-    void factor(double shift, std::span<const double> weights) { factor({&shift, 1}, weights); }
-    /// With a shift for each block.
-    void factor(std::span<const double> shifts, std::span<const double> weights);
+    /// Prepares solve() for M = shift·I + Σ weightsᵢ·AᵢᵀAᵢ, over the terms that it has, with a
+    /// shift for each block. `of_constants` is added to the eigenvalue of frequency 0.
+    void factor(std::span<const double> shifts, std::span<const double> weights,
+                double of_constants = 0);
     /// M⁺v
     [[nodiscard]] Vector solve(const Vector& v) const;
 
 private:
     Spectrum(Engine& engine, const Symbol& first);
 
+    static double factor_that_bounds(Engine& engine, std::size_t link);
     [[nodiscard]] Spec filter(const Array& gains) const;
     template <Real T>
     [[nodiscard]] Array measured(const LinearOperator<T>& map) const;

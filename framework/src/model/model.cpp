@@ -17,32 +17,71 @@ void require_calls(const FunctionTraits& traits, const std::string& label, bool 
         throw Error(label + " has a gradient and no prox, so it can only be the smooth term h");
 }
 
+/// The reals in the range of a local operator, and none for any other. Making it on the domain
+/// itself may take as long as filling an x, so it is made on a corner of that.
+template <Real T>
+std::optional<double> range_from_a_corner(const Registry& registry, const Spec& spec,
+                                          const Shape& domain) {
+    std::vector<std::size_t> extents = domain.extents();
+    for (std::size_t& extent : extents)
+        extent = std::min<std::size_t>(extent, 4);
+    try {
+        const auto map = registry.with({}).notifying({}).linear_operator<T>(
+            spec, Shape(extents, domain.is_complex()));
+        if (map->traits().local)
+            return static_cast<double>(domain.size()) * static_cast<double>(map->range().size()) /
+                   static_cast<double>(map->domain().size());
+    } catch (const Error&) { // Its data tell its domain.
+    }
+    return {};
+}
+
+/// Refuses what it can before any operator is made.
+template <Real T>
+void require_room_early(const Registry& registry, const Outline& outline, const Plan& plan,
+                        double primal) {
+    constexpr double ample_ranges = 16;
+    if (fits_in_memory(plan.bytes(primal, ample_ranges * primal)))
+        return;
+    double dual = 0;
+    bool is_whole = true;
+    for (const Term& term : outline.terms) {
+        const Block& block = outline.blocks[outline.block_named(term.sum[0].block)];
+        const auto reals =
+            range_from_a_corner<T>(registry, term.sum[0].A, block.shape.value_or(Shape()));
+        dual += reals.value_or(0);
+        is_whole = is_whole && reals;
+    }
+    plan.require_room(outline.blocks[0].shape.value_or(Shape()), primal, dual, is_whole);
+}
+
+double reals_in(std::span<const Shape> shapes) {
+    double sum = 0;
+    for (const Shape& shape : shapes)
+        sum += static_cast<double>(shape.size());
+    return sum;
+}
+
 } // namespace
 
 template <Real T>
-Model<T>::Model(const Registry& registry, const Problem& problem)
+Model<T>::Model(const Registry& registry, const Problem& problem, const Plan& plan)
     : terms_of_h(problem.smooth.size()) {
     Outline outline(problem);
     outline.find_shapes<T>(registry);
     blocks = outline.blocks.size();
 
-    // No scheme does with less than x, the next x and a copy for the result, and the same of y.
-    constexpr std::size_t copies = 3;
     std::vector<Shape> shapes;
-    std::size_t reals = 0;
-    const auto add_space = [&](const Shape& shape) {
-        shapes.push_back(shape);
-        require_memory(reals += shape.size(), copies * sizeof(T),
-                       "the leanest solve for an x of " + shapes[0].text());
-    };
     for (const Block& block : outline.blocks)
-        add_space(block.shape.value_or(Shape()));
+        shapes.push_back(block.shape.value_or(Shape()));
+    const double primal = reals_in(shapes);
+    require_room_early<T>(registry, outline, plan, primal);
     for (std::size_t i = 0; i < outline.terms.size(); ++i)
         for (const Summand& summand : outline.terms[i].sum) {
             links.push_back({i, outline.block_named(summand.block)});
             operators.push_back(registry.linear_operator<T>(summand.A, shapes[links.back().block]));
             if (const Shape& range = operators.back()->range(); shapes.size() == blocks + i)
-                add_space(range);
+                shapes.push_back(range);
             else if (range != shapes.back())
                 throw Error(fmt::format(
                     "term {} adds shape {} from the block '{}' to shape {} from '{}', and they "
@@ -50,6 +89,7 @@ Model<T>::Model(const Registry& registry, const Problem& problem)
                     i + 1, range.text(), summand.block, shapes.back().text(),
                     outline.terms[i].sum[0].block));
         }
+    plan.require_room(shapes[0], primal, reals_in(std::span(shapes).subspan(blocks)), true);
 
     for (std::size_t space = 0; space < shapes.size(); ++space) {
         functions.push_back(registry.function<T>(space < blocks ? outline.blocks[space].f

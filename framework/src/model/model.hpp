@@ -1,5 +1,7 @@
 #pragma once
 
+#include "plan.hpp"
+
 #include <proxkit/registry.hpp>
 
 namespace proxkit::detail {
@@ -13,7 +15,8 @@ struct Link {
 /// of x, each with its f, and then those of the terms, with their g. The terms of h come last.
 template <Real T>
 struct Model {
-    Model(const Registry& registry, const Problem& problem);
+    /// Throws OutOfMemory before it makes more than it needs to tell that the plan cannot fit.
+    Model(const Registry& registry, const Problem& problem, const Plan& plan);
 
     [[nodiscard]] std::size_t terms() const { return functions.size() - blocks; }
     /// The operator of a term on all of x, with the blocks end to end. It must not outlive this.

@@ -18,8 +18,8 @@ std::optional<Shape> shape_of_arrays(const Spec& function) {
     return {};
 }
 
-bool is_plain(const Spec& spec, std::string_view name) {
-    return spec.name == name && spec.arguments.empty() && !spec.plugin;
+bool is_default(const Spec& spec, const Spec& usual) {
+    return spec.name == usual.name && spec.arguments.empty() && !spec.plugin;
 }
 
 bool is_word(const std::string& name) {
@@ -34,7 +34,7 @@ Outline::Outline(const Problem& problem)
     : blocks(problem.blocks), terms(problem.terms), is_named_(!blocks.empty()) {
     if (!is_named_)
         blocks.push_back({"x", problem.f});
-    else if (!is_plain(problem.f, "zero"))
+    else if (!is_default(problem.f, Block().f))
         throw Error("f is '" + problem.f.name + "', but x has blocks; give each its own f");
     if (!blocks[0].shape)
         blocks[0].shape = problem.shape;
@@ -51,8 +51,8 @@ Outline::Outline(const Problem& problem)
     for (std::size_t i = 0; i < terms.size(); ++i) {
         Term& term = terms[i];
         if (term.sum.empty())
-            term.sum.push_back({blocks[0].name, std::exchange(term.A, "identity")});
-        if (!is_plain(term.A, "identity"))
+            term.sum.push_back({blocks[0].name, std::exchange(term.A, Summand().A)});
+        if (!is_default(term.A, Summand().A))
             throw Error(fmt::format("term {} has both A and a sum; put A into the sum", i + 1));
         for (const Summand& summand : term.sum)
             if (std::ranges::count(term.sum, blocks[block_named(summand.block)].name,
@@ -119,7 +119,7 @@ template <Real T>
 std::optional<Shape> Outline::shape_from_sums(const Registry& registry, const Block& block) const {
     for (const Term& term : terms) {
         const auto own = std::ranges::find(term.sum, block.name, &Summand::block);
-        if (own == term.sum.end() || (!is_named_ && own->A.name != "identity"))
+        if (own == term.sum.end() || (!is_named_ && own->A.name != Summand().A.name))
             continue;
         std::optional<Shape> range = shape_of_arrays(term.g);
         for (const Summand& other : term.sum)

@@ -1,6 +1,6 @@
 #include "preconditioner.hpp"
 
-#include "engine/layout.hpp"
+#include "control/constants.hpp"
 #include "linalg/lanczos.hpp"
 #include "rescaled.hpp"
 
@@ -8,43 +8,54 @@
 
 #include <fmt/format.h>
 
-#include <numeric>
-
 namespace proxkit::detail {
 namespace {
 
-/// A smaller spread of lengths may be the chance of the probes.
-constexpr double telling_spread = 12;
+/// Whether it ties each entry of its block to others, with equal weights. Unequal steps would only
+/// make it uneven.
+template <Real T>
+bool evens_out_columns(const LinearOperator<T>& map) {
+    const OperatorTraits& traits = map.traits();
+    return !(traits.local && traits.slab == 0) &&
+           (traits.balanced ||
+            (traits.orthonormal_rows && map.domain().size() == map.range().size()));
+}
 
 /// Equilibration in the 2-norm, of the rows and the columns in turn. It needs no entries: for
 /// random signs s, the mean of (As)ᵢ² is the squared length of row i.
 template <Real T>
 class Equilibration {
 public:
-    explicit Equilibration(const Model<T>& model) : model_(model), scales_(1 + model.terms()) {
-        for (std::size_t space = 0; space < model.functions.size(); ++space) {
-            Doubles& own = scales_[space < model.blocks ? 0 : 1 + space - model.blocks];
-            own.insert(own.end(), model.functions[space]->shape().size(), 1.0);
-        }
+    Equilibration(const Model<T>& model, Deadline deadline)
+        : model_(model), deadline_(deadline), scales_(1 + model.terms()), is_even_(model.blocks) {
         for (std::size_t k = 0; k < model.links.size(); ++k) {
-            const std::size_t term = 1 + model.links[k].term;
-            const bool is_sum = k > 0 && model.links[k - 1].term == model.links[k].term;
-            if ((is_sum || !is_balanced(model.operators[k]->traits())) &&
-                std::ranges::count(uneven_, term) == 0)
-                uneven_.push_back(term);
+            const auto [term, block] = model.links[k];
+            const bool is_sum = std::ranges::count(model.links, term, &Link::term) > 1;
+            if (evens_out_columns(*model.operators[k]))
+                is_even_[block] = true;
+            else if ((is_sum || !is_balanced(model.operators[k]->traits())) &&
+                     std::ranges::count(uneven_, 1 + term) == 0)
+                uneven_.push_back(1 + term);
         }
     }
 
     /// Returns how much longer the longest column is than the shortest, if they cannot be scaled.
     double run() {
         const bool scales_columns = model_.blocks > 1 || model_.functions[0]->traits().separable;
+        const bool are_columns_even = std::ranges::count(is_even_, false) == 0;
+        if (are_columns_even && std::ranges::none_of(uneven_, [&](auto i) { return takes(i); }))
+            return 1;
+        for (std::size_t space = 0; space < model_.functions.size(); ++space) {
+            Doubles& own = scales_[space < model_.blocks ? 0 : 1 + space - model_.blocks];
+            own.insert(own.end(), model_.functions[space]->shape().size(), 1.0);
+        }
         double stuck = 1;
         // Rows go first. Their units are arbitrary, while those of x are what f is written in. A
         // sparse matrix may have no even form, and further rounds would drive its scales apart.
         for (int round = 0, changes = 1; round < 2 && changes > 0; ++round) {
             changes = 0;
             const auto even_out = [&](std::size_t space, const Doubles& lengths) {
-                if (spread(lengths) < (is_needed_ ? 4 : telling_spread))
+                if (spread(lengths) < (is_needed_ ? scaling::spread_left : scaling::telling_spread))
                     return;
                 shorten(space, lengths);
                 is_needed_ = true;
@@ -53,6 +64,8 @@ public:
             for (const std::size_t term : uneven_)
                 if (takes(term))
                     even_out(term, row_lengths(term));
+            if (are_columns_even)
+                break;
             if (scales_columns)
                 even_out(0, column_lengths());
             else
@@ -66,10 +79,11 @@ public:
         return stuck;
     }
 
+    /// None if the operators are even as they are.
     [[nodiscard]] Scales scales() const {
         Scales all(model_.blocks);
-        if (!is_needed_)
-            return Scales(model_.functions.size());
+        if (!is_needed_ || deadline_.has_passed())
+            return {};
         for (std::size_t b = 0, start = 0; b < model_.blocks; start += all[b++].size())
             std::copy_n(&scales_[0][start], model_.functions[b]->shape().size(),
                         std::back_inserter(all[b]));
@@ -78,8 +92,6 @@ public:
     }
 
 private:
-    static constexpr int probes = 16;
-
     /// The rows of a smooth fit stay as they are: its curvature is what they are measured against.
     [[nodiscard]] bool takes(std::size_t space) const {
         const FunctionTraits& traits = model_.functions[model_.blocks + space - 1]->traits();
@@ -94,13 +106,21 @@ private:
         std::vector<T> signs(inner.size()), image(outer.size());
         Doubles sums(outer.size());
         const auto map = model_.joined(term - 1);
-        for (int probe = 0; probe < probes; ++probe) {
-            std::ranges::transform(inner, signs.begin(), [&](double scale) {
-                return static_cast<T>(random_.bits() % 2 == 0 ? scale : -scale);
-            });
+        // Where no two entries meet, as in a diagonal, the second probe only repeats the first.
+        bool repeats = false;
+        for (int probe = 0; probe < scaling::probes && !repeats && !deadline_.has_passed();
+             ++probe) {
+            for (std::size_t i = 0, bits = 0; i < signs.size(); ++i, bits >>= 1) {
+                bits = i % 64 == 0 ? random_.bits() : bits;
+                signs[i] = static_cast<T>(inner[i] * (1 - 2 * static_cast<double>(bits & 1)));
+            }
             of_rows ? map->apply(signs, image) : map->adjoint(signs, image);
-            for (std::size_t i = 0; i < sums.size(); ++i)
-                sums[i] += std::pow(outer[i] * image[i], 2);
+            repeats = probe == 1 && sums.size() > scaling::telling_entries;
+            for (std::size_t i = 0; i < sums.size(); ++i) {
+                const double square = (outer[i] * image[i]) * (outer[i] * image[i]);
+                repeats = repeats && square == sums[i];
+                sums[i] += square;
+            }
         }
         if (of_rows)
             share_in_groups(sums, model_.blocks + term - 1);
@@ -128,12 +148,14 @@ private:
 
     /// Each term counts alike, since it has a step of its own.
     Doubles column_lengths() {
-        Doubles shares(scales_[0].size());
+        Doubles shares;
+        for (std::size_t b = 0; b < model_.blocks; ++b)
+            shares.insert(shares.end(), model_.functions[b]->shape().size(), is_even_[b] ? 1 : 0);
         for (const std::size_t term : uneven_) {
             const Doubles own = squares(term, false);
-            const double total = std::accumulate(own.begin(), own.end(), 0.0);
-            for (std::size_t j = 0; j < own.size() && total > 0; ++j)
-                shares[j] += own[j] / total;
+            const double longest = std::ranges::max(own);
+            for (std::size_t j = 0; j < own.size() && longest > 0; ++j)
+                shares[j] += own[j] / longest;
         }
         return roots(shares);
     }
@@ -170,7 +192,9 @@ private:
     }
 
     const Model<T>& model_;
-    Scales scales_; ///< Of all of x, and then of each term.
+    Deadline deadline_;
+    Scales scales_;             ///< Of all of x, and then of each term.
+    std::vector<bool> is_even_; ///< For each block; see evens_out_columns().
     bool is_needed_ = false;
     std::vector<std::size_t> uneven_; ///< The sums, and the operators that promise no structure.
     Random random_{2};
@@ -179,11 +203,11 @@ private:
 /// One factor for each block, which makes the operators of each sum about equally large. That is a
 /// least-squares fit of the logarithms of their norms, by turns over the terms and the blocks.
 template <Real T>
-Scales units_of_blocks(const Model<T>& model) {
+Scales units_of_blocks(const Model<T>& model, Deadline deadline) {
     std::vector<std::pair<Link, double>> sizes;
     for (std::size_t k = 0; k < model.links.size(); ++k)
         if (std::ranges::count(model.links, model.links[k].term, &Link::term) > 1)
-            if (const double norm = norm_bound(*model.operators[k]); norm > 0)
+            if (const double norm = norm_bound(*model.operators[k], deadline); norm > 0)
                 sizes.emplace_back(model.links[k], std::log2(norm));
     Doubles of_blocks(model.blocks), of_terms(model.terms());
     const auto fit = [&](Doubles& logs, std::size_t Link::*index) {
@@ -201,7 +225,8 @@ Scales units_of_blocks(const Model<T>& model) {
     }
     const auto [least, most] = std::ranges::minmax(of_blocks);
     Scales scales(model.functions.size());
-    for (std::size_t i = 0; i < scales.size() && most - least >= std::log2(telling_spread); ++i)
+    for (std::size_t i = 0; i < scales.size() && most - least >= std::log2(scaling::telling_spread);
+         ++i)
         scales[i].assign(model.functions[i]->shape().size(),
                          i < model.blocks ? std::exp2(std::round(of_blocks[i] - least)) : 1);
     return scales;
@@ -211,16 +236,18 @@ Scales units_of_blocks(const Model<T>& model) {
 
 template <Real T>
 Scales equilibrate(const Model<T>& model, const Registry& registry) {
+    const Deadline deadline = registry.context().deadline;
     if (std::ranges::all_of(model.operators,
                             [](const auto& map) { return is_balanced(map->traits()); }))
-        return units_of_blocks(model);
-    Equilibration<T> found(model);
-    if (const double spread = found.run(); spread >= 100)
+        return units_of_blocks(model, deadline);
+    Equilibration<T> found(model, deadline);
+    if (const double spread = found.run(); spread >= scaling::spread_worth_a_warning)
         registry.warn(fmt::format(
             "the columns of A differ in length by about {:.0e} times, and {} couples all of x, so "
             "they cannot be evened out. If the run is slow, make it a term g of its own.",
             spread, model.functions[0]->label()));
-    return found.scales();
+    Scales scales = found.scales();
+    return scales.empty() ? units_of_blocks(model, deadline) : scales;
 }
 
 template <Real T>

@@ -8,6 +8,11 @@ namespace proxkit::detail {
 /// The user's x and yᵢ are the solver's times these, and the user's Aᵢx is the solver's over them.
 using Scales = std::vector<std::vector<double>>;
 
+/// Whether an operator declares that its rows and its columns are about equally long.
+inline bool is_balanced(const OperatorTraits& traits) {
+    return traits.balanced || traits.orthonormal_rows;
+}
+
 /// One step for all of x must suit the longest column of A, and barely moves the unknowns of short
 /// ones; likewise for y and the rows. Where their lengths differ much, this finds diagonals for
 /// which those of EAD are about equal. That is a step for each row and column.

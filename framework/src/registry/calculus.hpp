@@ -19,6 +19,23 @@ inline std::vector<Parameter> calculus_parameters() {
             Parameter::array("center", "Moves the function: h(u − center).").optional()};
 }
 
+/// Σ visit(a piece of u, room of its size). The room is on the stack, so that no array as large as
+/// u is touched, unless the function's groups are too large for that.
+template <Real T, class Visit>
+double in_pieces(const FunctionTraits& traits, Tile<const T> u, const Buffer<T>& whole,
+                 const Visit& visit) {
+    alignas(64) std::array<T, 4096> room; // NOLINT(*-member-init): each visit fills it.
+    const std::size_t width = room.size() / u.planes / traits.granule * traits.granule;
+    if (!traits.separable || width == 0)
+        return visit(u, u.of(whole.span()));
+    double total = 0;
+    for (std::size_t skip = 0; skip < u.width; skip += width) {
+        const Tile<const T> piece = u.part(skip, std::min(width, u.width - skip));
+        total += visit(piece, {room.data(), u.planes, piece.width, width, piece.first, u.sites});
+    }
+    return total;
+}
+
 /// w·h, for w ≥ 0.
 template <Real T>
 class Scaled final : public ProxFunction<T> {
@@ -51,9 +68,10 @@ private:
 
     /// (w·h)*(y) = w·h*(y/w)
     double do_conjugate_value(Tile<const T> y) const override {
-        const Tile<T> scaled = y.of(workspace_.span());
-        kernels_.scale(1 / w_, y, scaled);
-        return w_ * h_->conjugate_value(scaled);
+        return w_ * in_pieces(this->traits(), y, workspace_, [&](auto piece, Tile<T> scaled) {
+                   kernels_.scale(1 / w_, piece, scaled);
+                   return h_->conjugate_value(scaled);
+               });
     }
 
     void do_prox_conjugate(double step, Tile<const T> v, Tile<T> out) const override {
@@ -184,12 +202,24 @@ private:
 template <Real T>
 class Centered final : public ProxFunction<T> {
 public:
-    Centered(std::unique_ptr<ProxFunction<T>> h, const Array& center, Isa isa)
+    Centered(std::unique_ptr<ProxFunction<T>> h, const Array& center, const Array& weight, Isa isa)
         : ProxFunction<T>(h->shape(), traits_of(h->traits())), h_(std::move(h)),
-          center_(fit_point(center, this->shape(), "center").template as<T>()),
+          center_(where_weighed(fit_point(center, this->shape(), "center"), weight)),
           kernels_(Kernels<T>::at(isa)), workspace_(center_.size()) {}
 
 private:
+    /// Where the weight is 0, the center may be any mark for no data, even one that overflows.
+    [[nodiscard]] Array where_weighed(const Array& center, const Array& weight) const {
+        if (weight.size() == 1)
+            return center.as<T>();
+        const FunctionTraits& traits = this->traits();
+        const Array weights = fit_weights(weight, this->shape(), traits.planes, traits.granule);
+        std::vector<T> values(center.size());
+        for (std::size_t i = 0; i < values.size(); ++i)
+            values[i] = weights[i] == 0 ? 0 : static_cast<T>(center[i]);
+        return {center.shape(), std::move(values)};
+    }
+
     static FunctionTraits traits_of(FunctionTraits traits) {
         traits.conjugate_indicator = false;
         return traits;
@@ -197,14 +227,30 @@ private:
 
     Tile<const T> center(Tile<const T> at) const { return at.of(center_.values<T>()); }
 
-    Tile<const T> minus_center(Tile<const T> u) const {
-        const Tile<T> difference = u.of(workspace_.span());
-        kernels_.add(u, -1, center(u), difference);
-        return difference;
+    /// Σ visit(a piece of u, that piece minus c)
+    template <class Visit>
+    double off_center(Tile<const T> u, const Visit& visit) const {
+        return in_pieces(this->traits(), u, workspace_, [&](auto piece, Tile<T> difference) {
+            kernels_.add(piece, -1, center(piece), difference);
+            return visit(piece, difference);
+        });
+    }
+
+    /// out = c + prox(v − c), for a prox that works in place.
+    template <class Prox>
+    void around_center(Tile<const T> v, Tile<T> out, const Prox& prox) const {
+        off_center(v, [&](Tile<const T> piece, Tile<T> moved) {
+            prox(moved);
+            const Tile<T> to = out.part(piece.first - v.first, piece.width);
+            for (std::size_t p = 0; p < v.planes; ++p)
+                kernels_.recenter(piece.plane(p).data(), center(piece).plane(p).data(),
+                                  moved.plane(p).data(), to.plane(p).data(), piece.width);
+            return 0.0;
+        });
     }
 
     double do_value(Tile<const T> u) const override {
-        const double value = h_->value(minus_center(u));
+        const double value = off_center(u, [&](auto, Tile<T> off) { return h_->value(off); });
         return value > 0 && this->traits().indicator && is_nearly_inside(u) ? 0 : value;
     }
 
@@ -223,9 +269,7 @@ private:
     }
 
     void do_prox(double step, Tile<const T> v, Tile<T> out) const override {
-        kernels_.add(v, -1, center(v), out);
-        h_->prox(step, out, out);
-        kernels_.add(out, 1, center(v), out);
+        around_center(v, out, [&](Tile<T> u) { h_->prox(step, u, u); });
     }
 
     void do_gradient(Tile<const T> u, Tile<T> out) const override {
@@ -247,14 +291,16 @@ private:
     }
 
     double do_weighted_value(Tile<const T> weights, Tile<const T> u) const override {
-        return h_->weighted_value(weights, minus_center(u));
+        return off_center(u, [&](auto, Tile<T> off) {
+            return h_->weighted_value(weights.part(off.first - u.first, off.width), off);
+        });
     }
 
     void do_weighted_prox(double step, Tile<const T> weights, Tile<const T> v,
                           Tile<T> out) const override {
-        kernels_.add(v, -1, center(v), out);
-        h_->weighted_prox(step, weights, out, out);
-        kernels_.add(out, 1, center(v), out);
+        around_center(v, out, [&](Tile<T> u) {
+            h_->weighted_prox(step, weights.part(u.first - v.first, u.width), u, u);
+        });
     }
 
     void do_weighted_prox_conjugate(double step, Tile<const T> weights, Tile<const T> v,

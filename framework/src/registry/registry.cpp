@@ -2,8 +2,8 @@
 #include "base/guard.hpp"
 #include "calculus.hpp"
 #include "check/dot_test.hpp"
-#include "engine/engine.hpp"
 #include "loader.hpp"
+#include "model/preparation.hpp"
 
 #include <proxkit/detail/text.hpp>
 #include <proxkit/plugin.hpp>
@@ -100,6 +100,12 @@ Registry Registry::notifying(Notify notify) const {
     return copy;
 }
 
+Registry Registry::with(detail::Context context) const {
+    Registry copy = *this;
+    copy.context_ = std::move(context);
+    return copy;
+}
+
 std::vector<const Plugin*> Registry::list(Kind kind) const {
     std::vector<const Plugin*> found;
     for (const auto& [key, plugin] : catalogue_->plugins)
@@ -168,7 +174,7 @@ std::unique_ptr<ProxFunction<T>> Registry::function(const Spec& spec, const Shap
         made = detail::with_weight(std::move(made), setup.array("weight"), catalogue_->isa);
         if (setup.has("center"))
             made = std::make_unique<detail::Centered<T>>(std::move(made), setup.array("center"),
-                                                         catalogue_->isa);
+                                                         setup.array("weight"), catalogue_->isa);
     });
     made->label_ = label;
     return made;
@@ -177,6 +183,11 @@ std::unique_ptr<ProxFunction<T>> Registry::function(const Spec& spec, const Shap
 template <Real T>
 std::unique_ptr<LinearOperator<T>>
 Registry::linear_operator(const Spec& spec, const std::optional<Shape>& domain) const {
+    if (context_.preparation) {
+        auto borrowed = context_.preparation->lend<T>(with({}), spec, domain);
+        borrowed->label_ = fmt::format("{} '{}'", to_string(Kind::linear_operator), spec.name);
+        return borrowed;
+    }
     Setup setup;
     setup.shape_ = domain;
     setup.precision_ = precision_of<T>;

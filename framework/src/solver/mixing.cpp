@@ -1,5 +1,6 @@
 #include "mixing.hpp"
 
+#include "control/constants.hpp"
 #include "model/outline.hpp"
 #include "start.hpp"
 
@@ -15,8 +16,10 @@ struct Survey {
     std::size_t largest_array = 0;
     bool suits_f32 = true;
 
-    /// Products of three such numbers, and their squares' roots, stay far inside the range.
-    void add(double size) { suits_f32 = suits_f32 && (size == 0 || (size > 1e-6 && size < 1e10)); }
+    void add(double size) {
+        suits_f32 = suits_f32 &&
+                    (size == 0 || (size > rounding::least_in_f32 && size < rounding::most_in_f32));
+    }
 
     void add(const Array& array) {
         const auto largest = [](auto values) {
@@ -49,8 +52,6 @@ struct Survey {
                      number != nullptr && !std::isinf(*number))
                 add(std::abs(*number));
     }
-
-    static constexpr double infinity = std::numeric_limits<double>::infinity();
 };
 
 } // namespace
@@ -75,8 +76,10 @@ bool begins_in_f32(const Problem& problem, const Options& options) {
     }
     survey.add(options.x0);
     survey.add(options.y0);
-    constexpr std::size_t least = 1 << 15;
-    return survey.suits_f32 && std::max(survey.largest_array, largest_block) >= least;
+    if (options.warm_start.contains("block0"))
+        survey.add(options.warm_start.at("block0"));
+    return survey.suits_f32 && static_cast<double>(std::max(survey.largest_array, largest_block)) >=
+                                   rounding::fewest_in_f32;
 }
 
 } // namespace proxkit::detail

@@ -1,163 +1,108 @@
 #include "run.hpp"
 
 #include "base/guard.hpp"
-#include "mixing.hpp"
-#include "start.hpp"
+
+#include <proxkit/restarted.hpp>
 
 #include <fmt/format.h>
 
-#include <set>
-
-namespace proxkit {
+namespace proxkit::detail {
 namespace {
 
-Options checked(Options options) {
-    detail::check_options(options);
-    return options;
-}
-
-/// Each stage makes the plugins anew, and they would repeat themselves.
-Registry saying_all_once(const Registry& registry) {
-    return registry.notifying(
-        [registry, said = std::make_shared<std::set<std::string>>()](const std::string& warning) {
-            if (said->insert(warning).second)
-                registry.warn(warning);
-        });
-}
+constexpr double seconds_between_records = 0.25;
 
 /// A scheme that takes h by its gradient keeps no y for it, and the proofs need one.
 Vector with_slopes_of_h(const Vector& y, const Vector& slopes) {
-    const Splitting splitting(y.handle().engine());
-    if (!splitting.is_of_h(splitting.terms() - 1))
+    std::vector<double> of_h;
+    const Engine& engine = y.handle().engine();
+    if (!engine.spaces().back().is_of_h)
         return y;
-    std::vector<double> of_g, of_h;
-    for (std::size_t i = 0; i < splitting.terms(); ++i) {
-        of_h.push_back(splitting.is_of_h(i) ? 1 : 0);
-        of_g.push_back(1 - of_h.back());
-    }
-    return Factor(of_g) * y + Factor(of_h) * slopes;
+    for (const Space& term : engine.spaces(Side::dual))
+        of_h.push_back(term.is_of_h ? 1 : 0);
+    return either(of_h, slopes, y);
 }
 
 } // namespace
 
-Solver::Run::Run(const Registry& registry, Problem problem, Options options,
-                 detail::Examiner::AsWritten as_written)
-    : registry_(saying_all_once(registry)), problem_(std::move(problem)),
-      options_(checked(std::move(options))), as_written_(std::move(as_written)),
-      threads_(options_.threads) {
-    for (const Block& block : problem_.blocks)
-        block_names_.push_back(block.auxiliary ? "" : block.name);
-    threads_.run([&] {
-        if (detail::begins_in_f32(problem_, options_)) {
-            try {
-                return begin(true);
-            } catch (const Error&) { // If f32 was not the cause, f64 will say so.
-            }
-        }
-        begin(false);
-    });
-    shape_ = stage_->engine.spaces()[0].shape;
-}
-
-void Solver::Run::begin(bool in_f32) {
-    stage_.reset();
-    stage_ = std::make_unique<detail::Stage>(
-        registry_, in_f32 ? problem_ : std::exchange(problem_, {}), options_, in_f32, as_written_);
-    if (!in_f32)
-        let_go_of_inputs();
-}
-
-void Solver::Run::let_go_of_inputs() {
-    problem_ = {};
-    options_.x0 = options_.y0 = {};
-}
-
-void Solver::Run::go_on_in_f64(State state) {
-    const detail::Calibration calibration = stage_->engine.calibration();
-    stage_.reset();
-    stage_ = std::make_unique<detail::Stage>(registry_, std::exchange(problem_, {}), options_,
-                                             calibration, std::move(state));
-    has_mixed_ = true;
-    let_go_of_inputs();
-}
-
-/// If f32 failed at once, it has spoilt the start and the first steps too, so those are made anew.
-void Solver::Run::leave_f32() {
+void Run::take_step(Attention attention) {
     last_step_ = {};
     last_u_ = {};
-    if (record_.iteration == 0 || stage_->rule->is_spoilt())
-        return begin(false);
-    stage_->scheme->shed();
-    stage_->engine.finish();
-    stage_->engine.program.empty_pool();
-    go_on_in_f64(stage_->save());
-}
-
-void Solver::Run::take_step(Attention attention) {
-    last_step_ = {};
-    last_u_ = {};
-    if (attention >= Attention::residuals)
-        stage_->engine.witness.emplace();
-    Step step = detail::guarded(stage_->scheme->label(), [&] { return stage_->scheme->step(); });
+    engine().urgency = rule_->urgency();
+    if (attention >= Attention::residuals) {
+        engine().finish(); // So that one sweep has room for all of this step, and stores the least.
+        engine().witness.emplace();
+    }
+    Step step = guarded(scheme_->label(), [&] { return scheme_->step(); });
     ++record_.iteration;
     if (attention == Attention::none) {
         step = {};
-        return stage_->engine.advance();
+        end_step();
+        return engine().advance();
     }
 
-    const auto& witness = stage_->engine.witness;
+    const auto& witness = engine().witness;
     if (witness && (!witness->x.handle() || !witness->y.handle()))
-        throw Error(stage_->scheme->label() + ": a step must call a prox of f and a prox of g");
-    stage_->rule->observe(record_.iteration, step, witness ? &*witness : nullptr);
-    last_step_.to = {step.to.x, witness ? with_slopes_of_h(step.to.y, witness->y) : step.to.y};
+        throw Error(scheme_->label() + ": a step must call a prox of f and a prox of g");
+    rule_->observe(record_.iteration, step, witness ? &*witness : nullptr);
+    last_step_.to.x = step.to.x;
+    if (rule_->needs_y() || options_.keep_y || options_.certify ||
+        registry_.context().gives_warm_start)
+        last_step_.to.y = witness ? with_slopes_of_h(step.to.y, witness->y) : step.to.y;
     if (attention == Attention::vectors) {
         last_step_.from = step.from;
         last_u_ = witness->u;
     }
     step = {};
-    stage_->engine.witness.reset(); // What nobody holds is never stored.
+    engine().witness.reset(); // What nobody holds is never stored.
+    end_step();
 
-    stage_->rule->measure(record_);
-    record_.sigma = stage_->scheme_number("sigma");
-    record_.tau = stage_->scheme_number("tau");
+    rule_->measure(record_);
+    record_.sigma = scheme_number("sigma");
+    record_.tau = scheme_number("tau");
     record_.seconds = seconds();
 }
 
-std::optional<detail::Verdict> Solver::Run::limit_on_next_step() const {
+void Run::end_step() {
+    if (const auto rest_of_step = std::exchange(engine().after_step, {}))
+        rest_of_step();
+    if (std::exchange(engine().has_dearer_steps, false))
+        rule_->note_dearer_steps(record_.iteration);
+}
+
+std::optional<Verdict> Run::limit_on_next_step() const {
     const bool interrupted = options_.interrupted && options_.interrupted();
     if (record_.iteration + 1 >= options_.max_iter)
-        return detail::Verdict{
+        return Verdict{
             Status::iteration_limit,
             options_.tol == 0.0
                 ? fmt::format("ran the {} iterations asked for", options_.max_iter)
                 : fmt::format("not converged at the limit of {} iterations; raise `max_iter`{}",
                               options_.max_iter,
                               options_.unsafe_steps ? ", or take safe steps" : "")};
-    if (seconds() >= options_.time_limit)
-        return detail::Verdict{
-            Status::time_limit,
-            fmt::format("not converged at the limit of {:g} s; raise `time_limit`",
-                        options_.time_limit)};
+    if (seconds_of_set_up_ + seconds() >= options_.time_limit || outer_deadline_.has_passed())
+        return Verdict{Status::time_limit,
+                       fmt::format("not converged at the limit of {:g} s; raise `time_limit`",
+                                   options_.time_limit)};
     if (interrupted) // Last, since a run may go on after it, and must not pass a limit then.
-        return detail::Verdict{Status::interrupted, "the run was interrupted"};
+        return Verdict{Status::interrupted, "the run was interrupted"};
     return {};
 }
 
-detail::Verdict Solver::Run::iterate(std::vector<Record>& history) {
+Verdict Run::iterate(std::vector<Record>& history) {
     double reported = seconds();
     while (true) {
-        if (is_provisional() && stage_->rule->needs_f64())
-            leave_f32();
+        grant(rule_->take_request());
         const auto limit = limit_on_next_step();
-        const bool report_is_due = options_.progress && seconds() > reported + 0.25;
-        const bool in_full = limit || options_.history || report_is_due ||
-                             stage_->rule->is_check(record_.iteration + 1);
-        if (!in_full && !stage_->rule->needs_change()) {
+        const bool report_is_due =
+            options_.progress && seconds() > reported + seconds_between_records;
+        const bool in_full =
+            limit || options_.history || report_is_due || rule_->is_check(record_.iteration + 1);
+        if (!in_full && !rule_->needs_change()) {
             take_step(Attention::none);
             continue;
         }
         take_step(in_full ? Attention::residuals : Attention::change);
-        const auto verdict = stage_->rule->judge(record_, last_step_.to);
+        const auto verdict = rule_->judge(record_, last_step_.to);
         if (verdict && !in_full)
             record_.primal_residual = record_.dual_residual = std::nan("");
         if (in_full)
@@ -172,10 +117,10 @@ detail::Verdict Solver::Run::iterate(std::vector<Record>& history) {
     }
 }
 
-Result Solver::Run::run() {
+Result Run::run() {
     Result result;
     threads_.run([&] {
-        resumed_ = Clock::now();
+        resumed_ = Deadline::now();
         deliver(iterate(result.history), result);
     });
     result.iterations = result.last.iteration;
@@ -186,43 +131,58 @@ Result Solver::Run::run() {
 }
 
 /// Nothing here changes a later step, since the run may go on.
-void Solver::Run::deliver(detail::Verdict verdict, Result& result) {
+void Run::deliver(Verdict verdict, Result& result) {
     earlier_seconds_ = record_.seconds = seconds();
     result.last = record_;
     Iterate w = last_step_.to;
     const Status status = result.status = verdict.status;
     if (status == Status::iteration_limit || status == Status::time_limit ||
         status == Status::precision_limit)
-        stage_->rule->conclude(verdict, w.x, result.last);
+        rule_->conclude(verdict, w.x, result.last);
     result.message = std::move(verdict.message);
     result.evidence = verdict.evidence;
 
-    stage_->engine.finish();
-    stage_->engine.program.empty_pool();
-    detail::Point point =
-        is_provisional() ? stage_->examiner.precisely(w) : detail::Point(stage_->engine, w);
-    if (is_provisional()) { // A constraint that is f holds to the precision that was asked for.
-        point.x = point.prox_f(detail::no_step, point.x);
-        result.last.objective = point.objective_at(point.x);
+    Vector x = w.x;
+    if (precisions_->is_provisional()) {
+        engine().free_memory(/*plugins_too=*/true);
+        x = verdict.x.handle() ? verdict.x : precisions_->precisely({w.x, {}}).x;
+        result.last.objective =
+            verdict.objective ? *verdict.objective : Point({x, {}}).objective_at(x);
     }
     if (options_.certify && status != Status::interrupted)
         result.certificate = status == Status::diverged
                                  ? Certificate{.message = "no lower bound: the run diverged"}
-                                 : stage_->rule->certificate(w, result.last);
-    result.x = point.engine.read(point.x, {0, 1});
+                                 : rule_->certificate(w, result.last);
+    engine().free_memory();
+    Engine& home = x.handle().engine();
+    home.free_memory();
+    result.x = variables_.to_user(home.read(x, {0, 1}));
     for (std::size_t b = 0; b < block_names_.size(); ++b)
         if (!block_names_[b].empty())
-            result.blocks[block_names_[b]] =
-                b == 0 ? result.x : point.engine.read(point.x, {b, b + 1});
+            result.blocks[block_names_[b]] = b == 0 ? result.x : home.read(x, {b, b + 1});
     if (options_.keep_y)
-        result.y = point.engine.read(point.y, point.engine.terms_of_g());
+        result.y = engine().read(w.y, engine().terms_of_g()).as(options_.precision);
+    if (registry_.context().gives_warm_start && status != Status::diverged)
+        result.warm_start = warm_start(result.x, w);
 }
 
-Record Solver::Run::step(std::size_t count) {
+WarmStart Run::warm_start(const Array& x, const Iterate& w) const {
+    WarmStart start{{"block0", x}, {"y", engine().read(w.y)}};
+    for (std::size_t b = 1; b < engine().parts(Side::primal); ++b)
+        start[fmt::format("block{}", b)] = engine().read(w.x, {b, b + 1});
+    if (const auto* restarted = dynamic_cast<const RestartedScheme*>(scheme_.get()))
+        start.merge(restarted->steps_to_hand_on());
+    return start;
+}
+
+Record Run::step(std::size_t count) {
     threads_.run([&] {
-        resumed_ = Clock::now();
-        if (is_provisional()) // No check will tell when.
-            leave_f32();
+        resumed_ = Deadline::now();
+        if (precisions_->is_provisional()) // No check will tell when.
+            grant(record_.iteration == 0 ||
+                          rule_->take_request() == StoppingRule::Request::start_in_f64
+                      ? StoppingRule::Request::start_in_f64
+                      : StoppingRule::Request::go_on_in_f64);
         for (std::size_t i = 1; i <= count; ++i)
             take_step(i == count ? Attention::vectors : Attention::none);
         earlier_seconds_ = record_.seconds;
@@ -230,47 +190,16 @@ Record Solver::Run::step(std::size_t count) {
     return record_;
 }
 
-Solver::State Solver::Run::save() {
-    State state;
-    threads_.run([&] { state = stage_->save(); });
-    state["iteration"] = Array(std::vector{static_cast<double>(record_.iteration)});
-    state["stage"] = Array(std::vector{is_provisional() ? 1.0 : has_mixed_ ? 2.0 : 0.0});
-    return state;
-}
-
-void Solver::Run::restore(const State& state) {
-    const auto number = [&](const char* name) {
-        const auto found = state.find(name);
-        return found != state.end() && found->second.size() == 1 ? found->second[0] : -1;
-    };
-    if (number("iteration") < 0)
-        throw Error("the saved state has no iteration");
-    last_step_ = {};
-    last_u_ = {};
-    threads_.run([&] {
-        if (is_provisional() && number("stage") == 2)
-            return go_on_in_f64(state);
-        if (is_provisional() && number("stage") != 1)
-            begin(false);
-        stage_->restore(state, options_);
-    });
-    record_ = {.iteration = static_cast<std::size_t>(number("iteration"))};
-}
-
-Array Solver::Run::read(const Vector& vector, bool is_image) {
+Array Run::read(const Vector& vector, bool is_image) {
     if (!vector.handle())
         throw Error("a solver has these vectors only after step()");
+    const bool is_dual = engine().side_of(vector.handle()) == Side::dual;
+    const Parts parts = is_dual ? engine().terms_of_g() : Parts{0, 1};
     Array copy;
-    detail::Engine& engine = stage_->engine;
-    const bool is_dual = engine.side_of(vector.handle()) == detail::Side::dual;
-    const detail::Parts parts = is_dual ? engine.terms_of_g() : detail::Parts{0, 1};
-    threads_.run(
-        [&] { copy = is_image ? engine.read_image(vector, parts) : engine.read(vector, parts); });
-    return copy;
+    threads_.run([&] {
+        copy = is_image ? engine().read_image(vector, parts) : engine().read(vector, parts);
+    });
+    return is_dual ? copy : variables_.to_user(copy);
 }
 
-double Solver::Run::seconds() const {
-    return earlier_seconds_ + std::chrono::duration<double>(Clock::now() - resumed_).count();
-}
-
-} // namespace proxkit
+} // namespace proxkit::detail

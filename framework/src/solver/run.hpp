@@ -1,68 +1,69 @@
 #pragma once
 
 #include "base/threads.hpp"
-#include "stage.hpp"
+#include "model/substitution.hpp"
+#include "stopping.hpp"
 
-#include <chrono>
+namespace proxkit::detail {
 
-namespace proxkit {
-
-/// The one loop. It decides which steps are measured, when to go from f32 to f64, and when the run
-/// ends.
-class Solver::Run {
+/// The one loop. It decides which steps are measured, and when the run ends.
+class Run {
 public:
-    Run(const Registry& registry, Problem problem, Options options,
-        detail::Examiner::AsWritten as_written);
+    Run(const Registry& registry, Problem problem, Options options);
 
     Result run();
     Record step(std::size_t count);
 
-    [[nodiscard]] State save();
-    void restore(const State& state);
+    /// Whether the time limit cut the set-up short. Another run would then be set up otherwise, so
+    /// the saved state is empty.
+    [[nodiscard]] bool was_cut_short() const { return engine().facts().were_cut_short; }
+    [[nodiscard]] Solver::State save();
+    void restore(const Solver::State& state);
 
-    /// A copy of a vector that the last step() kept.
+    /// A copy of a vector that the last step() kept, in the user's variables.
     [[nodiscard]] Array read(const Vector& vector, bool is_image = false);
+    [[nodiscard]] Array x() { return read(last_step_.to.x); }
     [[nodiscard]] Array read_u() { return read(last_u_, true); }
-
     [[nodiscard]] const Step& last_step() const { return last_step_; }
     [[nodiscard]] const Shape& shape() const { return shape_; }
-    [[nodiscard]] const std::vector<std::string>& block_names() const { return block_names_; }
 
 private:
-    using Clock = std::chrono::steady_clock;
-
     /// What is measured of a step, and kept of it. Each includes those before.
     enum class Attention { none, change, residuals, vectors };
 
-    [[nodiscard]] bool is_provisional() const {
-        return stage_->engine.precision() != options_.precision;
-    }
-    void begin(bool in_f32);
-    void go_on_in_f64(State state);
-    void leave_f32();
-    void let_go_of_inputs();
+    [[nodiscard]] Engine& engine() const { return precisions_->working(); }
+    void begin(Precision precision);
+    void go_on_in_f64();
+    void grant(StoppingRule::Request request);
+    [[nodiscard]] Members members();
+    [[nodiscard]] double scheme_number(std::string_view name) const;
 
     void take_step(Attention attention);
-    [[nodiscard]] std::optional<detail::Verdict> limit_on_next_step() const;
-    [[nodiscard]] detail::Verdict iterate(std::vector<Record>& history);
-    void deliver(detail::Verdict verdict, Result& result);
-    [[nodiscard]] double seconds() const;
+    void end_step();
+    [[nodiscard]] std::optional<Verdict> limit_on_next_step() const;
+    [[nodiscard]] Verdict iterate(std::vector<Record>& history);
+    void deliver(Verdict verdict, Result& result);
+    [[nodiscard]] WarmStart warm_start(const Array& x, const Iterate& w) const;
+    [[nodiscard]] double seconds() const { return earlier_seconds_ + Deadline::now() - resumed_; }
 
-    Registry registry_;
-    Problem problem_; ///< While an f64 stage is still to be made.
+    double resumed_ = Deadline::now(), earlier_seconds_ = 0, seconds_of_set_up_ = 0;
+    Deadline outer_deadline_; ///< Of whatever this run is a part of.
     Options options_;
-    detail::Examiner::AsWritten as_written_;
-    detail::Threads threads_;
+    Registry registry_;
+    Problem problem_; ///< While the run may have to start anew in f64.
+    UserVariables variables_;
+    Threads threads_;
     Shape shape_;
     std::vector<std::string> block_names_; ///< Empty for one that the result leaves out.
-    std::unique_ptr<detail::Stage> stage_; // Outlives the vectors below.
-    bool has_mixed_ = false;               ///< This stage took over from an f32 one.
+
+    std::optional<Precisions> precisions_; // Outlives all below, which hold its vectors.
+    std::unique_ptr<Scheme> scheme_;
+    std::optional<StoppingRule> rule_;
+    bool has_mixed_ = false; ///< It has gone from f32 to f64.
 
     Record record_;
     Step last_step_;
     Vector last_u_;
-    Clock::time_point resumed_;
-    double earlier_seconds_ = 0;
 };
 
-} // namespace proxkit
+} // namespace proxkit::detail

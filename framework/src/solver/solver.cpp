@@ -1,5 +1,4 @@
 #include "run.hpp"
-#include "user_variables.hpp"
 
 namespace proxkit {
 
@@ -26,23 +25,14 @@ std::string_view to_string(Evidence evidence) {
 }
 
 Solver::Solver(const Registry& registry, Problem problem, Options options)
-    : variables_(std::make_unique<UserVariables>(registry, problem, options.precision)) {
-    options.x0 = variables_->from_user(options.x0);
-    run_ = std::make_unique<Run>(
-        registry, std::move(problem), std::move(options),
-        [variables = variables_.get()](const Array& z) { return variables->as_written(z); });
-}
+    : run_(std::make_unique<detail::Run>(registry, std::move(problem), std::move(options))) {}
 
 Solver::Solver(Solver&&) noexcept = default;
 Solver& Solver::operator=(Solver&&) noexcept = default;
 Solver::~Solver() = default;
 
 Result Solver::run() {
-    Result result = run_->run();
-    result.x = variables_->to_user(result.x);
-    if (const auto& names = run_->block_names(); !names.empty() && !names[0].empty())
-        result.blocks[names[0]] = result.x;
-    return result;
+    return run_->run();
 }
 
 Record Solver::step(std::size_t count) {
@@ -50,7 +40,7 @@ Record Solver::step(std::size_t count) {
 }
 
 Array Solver::x() const {
-    return variables_->to_user(run_->read(run_->last_step().to.x));
+    return run_->x();
 }
 
 Array Solver::y() const {
@@ -62,7 +52,7 @@ Array Solver::u() const {
 }
 
 Array Solver::x_hat() const {
-    return variables_->to_user(run_->read(run_->last_step().from.x));
+    return run_->read(run_->last_step().from.x);
 }
 
 Array Solver::y_hat() const {
@@ -70,8 +60,7 @@ Array Solver::y_hat() const {
 }
 
 const Shape& Solver::shape() const {
-    const std::optional<Shape>& substituted = variables_->shape();
-    return substituted ? *substituted : run_->shape();
+    return run_->shape();
 }
 
 Solver::State Solver::save() const {

@@ -1,6 +1,7 @@
 #include "start.hpp"
 
 #include "interfaces/fit.hpp"
+#include "linalg/lanczos.hpp"
 #include "model/outline.hpp"
 #include "registry/arguments.hpp"
 
@@ -23,19 +24,30 @@ Array fitted(const Array& given, const Shape& shape, const std::string& name) {
     return given.empty() ? given : fit_point(given, shape, name);
 }
 
-/// A block with no start of its own, whose f is a set, starts in that set.
-Vector first_x(Engine& engine, const Problem& problem, const Options& options) {
+/// Of each block, in the solver's variables; empty where there is none.
+std::vector<Array> given_starts(const Engine& engine, const Problem& problem,
+                                const Options& options) {
     std::vector<Array> starts;
-    std::vector<double> steps;
     for (const Block& block : Outline(problem).blocks) {
-        const Space& space = engine.spaces()[starts.size()];
-        starts.push_back(
-            starts.empty()
-                ? fitted(options.x0.empty() ? block.x0 : options.x0, space.shape, "`x0`")
-                : fitted(block.x0, space.shape, "the start of the block '" + block.name + "'"));
-        steps.push_back(starts.back().empty() && space.function.indicator ? 1 : 0);
+        const Shape& shape = engine.spaces()[starts.size()].shape;
+        if (const auto earlier = options.warm_start.find(fmt::format("block{}", starts.size()));
+            earlier != options.warm_start.end())
+            starts.push_back(fitted(earlier->second, shape, "x of `warm_start`"));
+        else if (starts.empty())
+            starts.push_back(fitted(options.x0.empty() ? block.x0 : options.x0, shape, "`x0`"));
+        else
+            starts.push_back(
+                fitted(block.x0, shape, "the start of the block '" + block.name + "'"));
     }
-    return Splitting(engine).prox_f(Factor(steps), engine.load(Side::primal, starts));
+    return starts;
+}
+
+Vector first_y(Engine& engine, const Options& options) {
+    if (const auto earlier = options.warm_start.find("y"); earlier != options.warm_start.end())
+        return engine.load(Side::dual,
+                           fitted(earlier->second, engine.shape(Side::dual), "y of `warm_start`"));
+    return engine.load(Side::dual,
+                       fitted(options.y0, engine.shape(Side::dual, engine.terms_of_g()), "`y0`"));
 }
 
 /// The one σ that loads τ as the terms' own would.
@@ -61,6 +73,8 @@ void check_options(const Options& options) {
     require_option(options.time_limit > 0, "`time_limit`", options.time_limit, "a number > 0");
     require_option(options.threads <= 1024, "`threads`", static_cast<double>(options.threads),
                    "at most 1024");
+    if (!options.warm_start.empty() && !(options.x0.empty() && options.y0.empty()))
+        throw Error("`warm_start` holds x and y, so `x0` and `y0` must be left out");
 }
 
 Unknowns choose_unknowns(const Options& options) {
@@ -68,16 +82,32 @@ Unknowns choose_unknowns(const Options& options) {
     return as_given ? Unknowns::as_given : Unknowns::preconditioned;
 }
 
-SchemeStart choose_start(Engine& engine, const Problem& problem, const Options& options) {
+/// A block with no start of its own, whose f is a set, starts in that set.
+Start choose_start(Engine& engine, const Problem& problem, const Options& options) {
+    if (!options.warm_start.empty() && !options.warm_start.contains("y"))
+        throw Error("`warm_start` is of a problem with channels, and this one has none");
+    const std::vector<Array> starts = given_starts(engine, problem, options);
+    std::vector<double> is_set, is_free;
+    for (std::size_t b = 0; b < starts.size(); ++b) {
+        is_set.push_back(engine.spaces()[b].function.indicator ? 1 : 0);
+        is_free.push_back(starts[b].empty() ? 1 : 0);
+    }
+    const Vector given = engine.load(Side::primal, starts),
+                 inside = Splitting(engine).prox_f(Factor(is_set), given);
+    Start start{steps_for(engine, {either(is_free, inside, given), first_y(engine, options)},
+                          problem.sigma, options),
+                inside};
+    start.scheme.earlier_steps = options.warm_start;
+    return start;
+}
+
+SchemeStart steps_for(Engine& engine, const Iterate& w, std::optional<double> sigma,
+                      const Options& options) {
     const Splitting splitting(engine);
     const double norm = norm_without_h(splitting) > 0 ? norm_without_h(splitting) : 1;
     const double product = step_product / (norm * norm);
-    const Shape dual = engine.shape(Side::dual, engine.terms_of_g());
-    const Iterate w{first_x(engine, problem, options),
-                    engine.load(Side::dual, fitted(options.y0, dual, "`y0`"))};
-    std::optional<double> sigma = options.sigma;
-    if (!sigma)
-        sigma = options.tau ? product / *options.tau : problem.sigma;
+    if (options.sigma || options.tau)
+        sigma = options.sigma ? *options.sigma : product / *options.tau;
     if (!sigma)
         sigma = natural_sigma(splitting, w.x);
     return {splitting,
@@ -87,14 +117,22 @@ SchemeStart choose_start(Engine& engine, const Problem& problem, const Options& 
             options.sigma.has_value(),
             options.tau.has_value(),
             options.unsafe_steps,
-            engine.precision()};
+            engine.precision(),
+            &engine};
 }
 
 void check_steps(Engine& engine, double sigma, double tau) {
     // The bound on ‖A‖ may be loose, so only the norm itself can refuse the steps.
     const double norm = Splitting(engine).norm();
     const double condition = tau * sigma * norm * norm;
-    if (condition >= 1 && engine.norm_reaches(1 / std::sqrt(tau * sigma)))
+    bool is_unsafe = false;
+    engine.with_model([&]<Real T>(const Model<T>& model) {
+        std::vector<std::shared_ptr<const LinearOperator<T>>> rows;
+        for (std::size_t term = 0; term < model.terms() && condition >= 1; ++term)
+            rows.push_back(model.joined(term));
+        is_unsafe = !rows.empty() && norm_reaches<T>(rows, 1 / std::sqrt(tau * sigma));
+    });
+    if (is_unsafe)
         throw Error(
             fmt::format("`tau` {:g} and `sigma` {:g} give τσ‖A‖² = {:.4g}; convergence needs "
                         "less than 1. Lower one, omit both, or insist with `unsafe_steps`.",

@@ -13,8 +13,16 @@ void check_options(const Options& options);
 /// The user's steps, and the paper's rule, are meant for x as it is.
 Unknowns choose_unknowns(const Options& options);
 
-/// The first iterate and the steps.
-SchemeStart choose_start(Engine& engine, const Problem& problem, const Options& options);
+struct Start {
+    SchemeStart scheme;
+    Vector x_within_f; ///< The nearest x that meets any constraint that is f.
+};
+
+Start choose_start(Engine& engine, const Problem& problem, const Options& options);
+
+/// The user's steps, or else those from a `sigma` that suits the data, or else from w.
+SchemeStart steps_for(Engine& engine, const Iterate& w, std::optional<double> sigma,
+                      const Options& options);
 
 /// Throws unless τσ‖A‖² < 1.
 void check_steps(Engine& engine, double sigma, double tau);

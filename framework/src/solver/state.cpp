@@ -98,6 +98,24 @@ void save_members(Engine& engine, const Members& members, Solver::State& state) 
     }
 }
 
+void convert_members(const Members& from, const Members& to, Engine& engine) {
+    std::map<int, Vector> converted; // Members that are one vector stay so.
+    for (std::size_t k = 0; k < from.size(); ++k)
+        std::visit(
+            [&]<class Member>(Member* source) {
+                Member& target = *std::get<Member*>(to[k].member);
+                if constexpr (std::same_as<Member, Vector>) {
+                    Vector& known = converted[source->handle() ? source->handle().id() : -1];
+                    if (!known.handle())
+                        known = engine.converted(*source);
+                    target = known;
+                } else {
+                    target = *source;
+                }
+            },
+            from[k].member);
+}
+
 Members saved_ones(Members members, const Solver::State& state) {
     std::erase_if(members, [&](const Remembered& each) {
         return !std::holds_alternative<Vector*>(each.member) && !state.contains(each.name);

@@ -1,130 +1,155 @@
 #include "stopping.hpp"
 
+#include "state.hpp"
+
 #include <fmt/format.h>
 
 namespace proxkit::detail {
-namespace {
 
-/// A provisional run ends when its error is down to this many times what rounding adds.
-constexpr double rounding_margin = 4;
+StoppingRule::StoppingRule(const Options& options, Precisions& precisions, const Vector& start,
+                           bool falls_back)
+    : precisions_(precisions), stop_(options.stop),
+      tol_(options.tol.value_or(verdict::default_tolerance)),
+      max_iter_(static_cast<double>(options.max_iter)), earlier_(start, falls_back && tol_ > 0),
+      certifier_(precisions, tol_ > 0 ? tol_ : verdict::default_tolerance, options.certify),
+      rays_(precisions) {}
 
-} // namespace
-
-StoppingRule::StoppingRule(const Options& options, Examiner& examiner, const Vector& start,
-                           bool falls_back, bool is_provisional)
-    : engine_(examiner.engine()), stop_(options.stop), tol_(options.tol.value_or(1e-4)),
-      max_iter_(static_cast<double>(options.max_iter)), is_provisional_(is_provisional),
-      estimator_(Splitting(engine_), tol_, engine_.epsilon()),
-      confirmation_(examiner, tol_ > 0 ? tol_ : 1e-4, options.certify), diagnosis_(examiner, tol_),
-      last_x_(start) {
-    if (falls_back && tol_ > 0)
-        fallback_.emplace(engine_, start);
+void StoppingRule::forget_step() {
+    change_.reset();
+    residuals_.reset();
+    proxes_ = drift_ = {};
 }
 
 void StoppingRule::observe(std::size_t iteration, const Step& step, const Subgradients* witness) {
-    residuals_.reset();
-    proxes_ = drift_ = {};
+    forget_step();
     if (witness == nullptr) {
         change_.emplace(step);
         return;
     }
-    change_ =
-        residuals_.emplace(Splitting(engine_), step, *witness, last_x_, engine_.epsilon()).change();
+    Engine& engine = precisions_.working();
+    change_ = residuals_.emplace(Splitting(engine), step, *witness, earlier_.x(), engine.epsilon())
+                  .change();
     if (!is_check(iteration))
         return;
-    proxes_ = {witness->x, witness->y};
-    if (diagnosis_.wants_drift())
-        drift_ = {witness->x - last_x_, step.to.y - step.from.y};
+    proxes_ = {witness->x, needs_y() ? witness->y : Vector()};
+    if (rays_.wants_drift())
+        drift_ = {witness->x - earlier_.x(), step.to.y - step.from.y};
 }
 
 void StoppingRule::measure(Record& record) {
     record.change = change_->relative();
     if (!residuals_)
         return;
-    if (proxes_.x.handle() && record.iteration > 1)
-        residuals_->discount_if_held(proxes_.x, proxes_.y,
-                                     Estimator::fresh_noise * engine_.epsilon());
+    if (proxes_.y.handle() && record.iteration > 1)
+        residuals_->discount_if_held(proxes_);
     record.objective = residuals_->objective();
     record.primal_residual = residuals_->primal();
     record.dual_residual = 0;
-    for (std::size_t i = 0; i < engine_.parts(Side::dual); ++i)
+    for (std::size_t i = 0; i < precisions_.working().parts(Side::dual); ++i)
         record.dual_residual = std::max(record.dual_residual, residuals_->dual(i));
 }
 
 std::optional<Verdict> StoppingRule::judge(Record& record, const Iterate& w) {
     std::optional<Verdict> verdict;
-    if (!std::isfinite(record.change) && is_provisional_) {
-        handover_ = is_check(record.iteration) ? -1 : 0;
+    if (!std::isfinite(record.change) && precisions_.is_provisional()) {
+        request_ = static_cast<double>(is_check(record.iteration) ? Request::start_in_f64
+                                                                  : Request::nothing);
     } else if (!std::isfinite(record.change)) {
         verdict = {Status::diverged,
                    "the iterates are not finite. The steps may be too large, or an "
                    "operator's adjoint or norm bound wrong."};
     } else if (needs_change() && record.change < tol_) {
         // The same bits, whether or not the step was measured.
-        record.objective = Point(engine_, w).objective_at(w.x);
+        record.objective = Point(w).objective_at(w.x);
         if (!std::isinf(record.objective))
             verdict = {Status::converged, fmt::format("the paper's rule was met at {:g}", tol_)};
     }
-    if (!verdict && handover_ == 0 && is_check(record.iteration))
+    if (!verdict && request_ == 0 && is_check(record.iteration))
         verdict = check(record, w);
     proxes_ = drift_ = {};
 
-    record.progress = share_done(stop_ == Stop::paper ? record.change : diagnosis_.least_error(),
+    record.progress = share_done(stop_ == Stop::paper ? record.change : schedule_.least_error(),
                                  tol_, static_cast<double>(record.iteration), max_iter_);
     return verdict;
 }
 
 std::optional<Verdict> StoppingRule::check(Record& record, const Iterate& w) {
     const auto iteration = static_cast<double>(record.iteration);
-    const Estimate estimate = estimator_.of(*residuals_, iteration, schedule_.last());
-    const bool decides = stop_ == Stop::residual && tol_ > 0;
-    if (is_provisional_ && hands_over(w, iteration, estimate))
-        return {};
+    const Estimate estimate = residuals_->estimate(iteration, earlier_.iteration());
+    const bool decides = stop_ == Stop::residual && tol_ > 0,
+               is_provisional = precisions_.is_provisional();
+    if (is_provisional)
+        request_ = static_cast<double>(request_in_f32(iteration, estimate));
+    const bool has_room = !is_provisional || has_shed_ != 0;
+    has_shed_ = request_ == static_cast<double>(Request::shed) ? 1 : 0;
+    // The schedule stays as it is, so the check is repeated a step later.
+    if (request_ != 0) {
+        if (has_shed_ != 0 || precisions_.has_room_for_f64())
+            return {};
+        return precision_limit("To go on in f64 would need more memory than there is");
+    }
     const double goal =
-        std::max(decides ? tol_ : 0, is_provisional_ ? rounding_margin * estimate.blur : 0);
-    schedule_.plan(iteration, goal == 0               ? infinity
-                              : estimate.has_vanished ? 1
-                                                      : estimate.error / goal);
-    last_x_ = proxes_.x;
-    if (fallback_)
-        fallback_->note(w.x, record.objective);
-    if (is_provisional_) {
-        diagnosis_.note(iteration, estimate.error);
-        return {};
-    }
-    if (tol_ == 0)
-        return {};
+        std::max(decides ? tol_ : 0, is_provisional ? rounding::blurs_in_f32 * estimate.blur : 0);
+    if (goal > 0)
+        schedule_.plan(iteration, estimate.may_be_zero ? 1 : estimate.error / goal);
+    else
+        schedule_.plan_idly(iteration);
+    earlier_.note(proxes_.x, iteration, record.objective);
 
-    if (decides) {
-        if (auto ruling = confirmation_.rule_on(w, iteration, record.objective, estimate)) {
-            record.objective = ruling->objective;
-            return Verdict{Status::converged, std::move(ruling->reason), ruling->evidence};
+    if (decides && certifier_.is_due(iteration, estimate) && has_room) {
+        if (is_provisional)
+            precisions_.working().free_memory();
+        if (auto verdict = certifier_.examine(w, iteration, record.objective, estimate)) {
+            record.objective = verdict->objective.value_or(record.objective);
+            return verdict;
         }
-        const double gap = confirmation_.open_gap();
-        const double error = std::isfinite(gap) ? std::max(estimate.error, gap) : estimate.error;
-        diagnosis_.note(iteration, error);
-        if (estimate.is_noise && diagnosis_.has_stalled(iteration, 400))
-            return diagnosis_.precision_limit();
+        if (is_provisional && !certifier_.awaits_proof() && precisions_.has_room_for_f64())
+            request_ = static_cast<double>(Request::go_on_in_f64);
     }
-    return diagnosis_.no_minimum(
-        {iteration, record.objective, residuals_->size_of_x(), estimate, proxes_, drift_});
+    const double gap = certifier_.open_gap(),
+                 error = std::isfinite(gap) ? std::max(estimate.error, gap) : estimate.error;
+    schedule_.note(iteration, error);
+    // An error that seems small enough, in a run that still goes on, is not to be believed.
+    urgency_ = decides && error > tol_ ? std::clamp(std::sqrt(error / tol_ / work::urgent_error),
+                                                    work::least_urgency, 1.0)
+                                       : 1;
+    if (is_provisional || tol_ == 0)
+        return {};
+    const bool is_lost =
+        estimate.is_noise ||
+        (estimate.blur > tol_ && estimate.error <= rounding::blurs_in_f32 * estimate.blur);
+    if (decides && is_lost && schedule_.has_stalled(iteration, schedule::patience))
+        return precision_limit(precisions_.working().precision() == Precision::f32
+                                   ? "Raise `tol`, or use `precision=f64`"
+                                   : "Raise `tol`, or take any large offset out of the data");
+    return rays_.after_check(iteration, *residuals_,
+                             estimate.violation > tol_ ? estimate.violation : 0, w, drift_);
 }
 
-/// The schedule stays as it is, so the check is repeated a step later, in f64.
-bool StoppingRule::hands_over(const Iterate& w, double iteration, const Estimate& estimate) {
-    const bool is_nominated = estimate.error <= 0.9 * tol_;
-    const bool meets_rounding = estimate.error <= rounding_margin * estimate.blur ||
-                                estimate.blur > 1e-3 || estimate.has_vanished;
-    // Bad conditioning magnifies rounding. It shows as a stall, or in a matrix as a run that lasts.
+StoppingRule::Request StoppingRule::request_in_f32(double iteration, const Estimate& estimate) {
+    using namespace rounding;
+    // Bad conditioning magnifies rounding, and shows as a stall or calls for a factor.
+    const bool is_near_rounding = estimate.error < blurs_near_rounding * estimate.blur;
     const bool is_stuck =
-        diagnosis_.has_stalled(iteration, estimate.error < 100 * estimate.blur ? 50 : 1000) ||
-        (!is_balanced(engine_) && iteration >= 60);
-    if (!is_nominated && !meets_rounding && !is_stuck)
-        return false;
-    handover_ = schedule_.last() == 0 ? -1 : 1;
-    if (is_nominated && estimate.blur <= tol_ && !is_spoilt())
-        confirmation_.prepare(w, iteration);
-    return true;
+        schedule_.has_stalled(iteration, is_near_rounding ? schedule::patience_near_rounding
+                                                          : schedule::patience_in_f32) ||
+        Explicit::for_exact_steps(precisions_.working(), urgency_ * iteration);
+    if (estimate.error <= tol_ && estimate.blur <= tol_ && !estimate.may_be_zero && !is_stuck)
+        return has_shed_ == 0 ? Request::shed : Request::nothing;
+    if (!is_stuck && !estimate.may_be_zero &&
+        estimate.error > std::max(tol_, blurs_in_f32 * estimate.blur))
+        return Request::nothing;
+    return schedule_.is_first() ? Request::start_in_f64 : Request::go_on_in_f64;
+}
+
+Verdict StoppingRule::precision_limit(const std::string& advice) const {
+    const double error = schedule_.least_error();
+    return {Status::precision_limit,
+            fmt::format("a tolerance of {:g} is out of reach: rounding {}. {}.", tol_,
+                        error > tol_ && error < 1
+                            ? fmt::format("holds the error near {:.2g}", error)
+                            : "has stopped the iterates, and they cannot be confirmed",
+                        advice)};
 }
 
 void StoppingRule::conclude(Verdict& verdict, Vector& x, Record& record) const {
@@ -132,21 +157,15 @@ void StoppingRule::conclude(Verdict& verdict, Vector& x, Record& record) const {
         return;
     if (std::isinf(record.objective))
         verdict.message += "; the last Ax is outside the domain of its function";
-    else if (const double gap = confirmation_.open_gap(); gap > tol_ && gap < 1)
+    else if (const double gap = certifier_.open_gap(); gap > tol_ && gap < 1)
         verdict.message += fmt::format("; the duality gap was last {:.2g}", gap);
-    if (fallback_ && fallback_->replaces(x, record.objective))
-        verdict.message += "; the last x was worse than the start, so this is the best one checked";
+    if (earlier_.replaces(x, record.objective))
+        verdict.message += "; the last x was worse than the start, so this is an earlier one";
 }
 
-std::vector<Remembered> StoppingRule::state() {
-    std::vector<Remembered> all{{"last-x", &last_x_}};
-    if (is_provisional_)
-        all.push_back({"handover", &handover_});
-    for (const auto& part :
-         {schedule_.state(), estimator_.state(), confirmation_.state(), diagnosis_.state(),
-          fallback_ ? fallback_->state() : std::vector<Remembered>()})
-        all.insert(all.end(), part.begin(), part.end());
-    return all;
+Members StoppingRule::state() {
+    return Members{{"request", &request_}, {"has-shed", &has_shed_}, {"urgency", &urgency_}} +
+           schedule_.state() + earlier_.state() + certifier_.state() + rays_.state();
 }
 
 } // namespace proxkit::detail

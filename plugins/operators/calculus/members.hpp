@@ -13,7 +13,7 @@ inline std::optional<double> known_norm(const OperatorTraits& traits) {
 }
 
 inline bool is_balanced(const OperatorTraits& traits) {
-    return traits.balanced || traits.local || known_norm(traits);
+    return traits.balanced || traits.orthonormal_rows;
 }
 
 /// The operator on that domain, or null if it refuses.

@@ -49,8 +49,9 @@ private:
     }
 
     static OperatorTraits traits_of(const Setup& setup) {
-        return setup.choice("boundary") == "zero" ? OperatorTraits{.norm_bound = 1}
-                                                  : OperatorTraits{.balanced = true};
+        return setup.choice("boundary") == "zero"
+                   ? OperatorTraits{.norm_bound = 1, .balanced = true}
+                   : OperatorTraits{.balanced = true};
     }
 
     static std::vector<std::size_t> widths_of(const Setup& setup) {

@@ -27,6 +27,7 @@ private:
     static OperatorTraits traits_of(OperatorTraits traits, double by) {
         if (const auto norm = support::known_norm(traits))
             traits.norm_bound = std::abs(by) * *norm;
+        traits.balanced = support::is_balanced(traits);
         traits.orthonormal_rows = traits.orthonormal_rows && std::abs(by) == 1;
         traits.adds = false;
         return traits;

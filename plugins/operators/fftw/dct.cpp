@@ -12,7 +12,8 @@ public:
                 .summary = "The orthonormal discrete cosine transform, of type II",
                 .parameters = {fftw::axes_parameter(), support::channels_flag()},
                 .details = "This is SciPy's dctn(x, norm=\"ortho\"), for real or complex x.",
-                .example = "dct"};
+                .example = "dct",
+                .service = Declaration::Service::cosine_transform};
     }
 
     explicit Dct(const Setup& setup)

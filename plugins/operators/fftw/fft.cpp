@@ -19,7 +19,8 @@ public:
                     "This is NumPy's fftn(x, norm=\"ortho\"), and if centered, "
                     "fftshift(fftn(ifftshift(x))). A real x gives its whole complex spectrum; "
                     "the adjoint then takes the real part, and the rows are not orthonormal.",
-                .example = "fft(centered=1)"};
+                .example = "fft(centered=1)",
+                .service = Declaration::Service::fourier_transform};
     }
 
     explicit Fft(const Setup& setup)

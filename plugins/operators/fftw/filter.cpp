@@ -19,7 +19,8 @@ public:
                     "For a real x this is ifftn(gains·fftn(x)).real, or idctn(gains·dctn(x)). "
                     "Further axes, and the two parts of a complex x, are treated alike. The "
                     "solver's exact steps use it.",
-                .example = "filter(gains=[[1, 0.5, 0.5], [0, 2, 2]], basis=cosine)"};
+                .example = "filter(gains=[[1, 0.5, 0.5], [0, 2, 2]], basis=cosine)",
+                .service = Declaration::Service::filter};
     }
 
     explicit Filter(const Setup& setup)

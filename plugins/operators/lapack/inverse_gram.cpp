@@ -20,7 +20,8 @@ public:
                      Parameter::array("shift", "One number, or one for each column.").above(0)},
                 .details = "LAPACK factors it in the smaller dimension of M, and in f64. The "
                            "solver's exact steps use it.",
-                .example = "inverse-gram(data=[[1, 2, 0], [0, -1, 3]], shift=0.5)"};
+                .example = "inverse-gram(data=[[1, 2, 0], [0, -1, 3]], shift=0.5)",
+                .service = Declaration::Service::inverse_gram};
     }
 
     explicit InverseGram(const Setup& setup)

@@ -53,8 +53,9 @@ int solve_command(Invocation& invocation) {
     auto& words = invocation.words;
     if (words.empty() || words.front().starts_with('-'))
         explain_solve(invocation);
+    const double began = detail::Deadline::now();
     const ConfigFile config(invocation);
-    const Registry& registry = invocation.registry();
+    Registry registry = invocation.registry();
     const Declaration* named = words.front() == "custom"
                                    ? nullptr
                                    : &registry.find(Kind::problem, words.front()).declaration;
@@ -69,6 +70,9 @@ int solve_command(Invocation& invocation) {
     if (given.has("config"))
         reader.files.push_back(given.text("config"));
     Options options = read_solver_options(given, reader);
+    // The limit counts from the command's start, and holds for the solves that make a guess too.
+    registry = registry.with({.deadline = detail::Deadline().within(
+                                  options.time_limit - (detail::Deadline::now() - began))});
     Problem problem;
     detail::Metadata like;
     if (named != nullptr) {

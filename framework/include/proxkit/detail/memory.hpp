@@ -1,14 +1,24 @@
 #pragma once
 
-#include <proxkit/api.hpp>
+#include <proxkit/shape.hpp>
 
 #include <cstddef>
 #include <string>
 
 namespace proxkit::detail {
 
+/// The least of what the machine, the container and ulimit leave to this process, in bytes.
+PROXKIT_API double available_memory();
+
+/// Whether that is enough. The system is not asked about a trifle.
+PROXKIT_API bool fits_in_memory(double bytes);
+
 /// Throws unless `count` items of `size` bytes fit in the memory that this process can still get.
 PROXKIT_API void require_memory(std::size_t count, std::size_t size, const std::string& what);
+
+/// Throws unless the leanest solve fits, with this x and so many reals in y. It is for a problem to
+/// call before it spends long on a start.
+PROXKIT_API void require_room_to_solve(const Shape& x, std::size_t dual);
 
 /// "512 bytes", "3.2 MB" or "1.5 GB".
 PROXKIT_API std::string bytes_text(double bytes);

@@ -1,0 +1,211 @@
+#include "curvature.hpp"
+
+#include "control/constants.hpp"
+#include "spectrum.hpp"
+
+namespace proxkit::detail {
+namespace {
+
+/// Whether all operators of a term spread each entry of x evenly over many.
+bool is_spread(const Engine& engine, std::size_t term) {
+    const auto own = [&](const Map& map) { return map.term == term; };
+    return std::ranges::all_of(
+               engine.maps(),
+               [&](const Map& map) { return !own(map) || is_balanced(map.traits); }) &&
+           std::ranges::any_of(engine.maps(), [&](const Map& map) {
+               return own(map) && !engine.program.layout.is_pointwise(map);
+           });
+}
+
+std::span<const double> of_side(const Engine& engine, const Doubles& all, Side side) {
+    return std::span(all).subspan(engine.space_of(side, 0), engine.parts(side));
+}
+
+} // namespace
+
+Curvature::Curvature(Engine& engine, Response response, std::vector<Probe> probes, double floor,
+                     double steps)
+    : engine_(engine), splitting_(engine), response_(std::move(response)),
+      probes_(std::move(probes)), floor_(floor), steps_(steps), summaries_(probes_.size()),
+      uniform_(probes_.size()), is_stored_(probes_.size()) {
+    measure(Side::primal);
+    measure(Side::dual);
+}
+
+/// The share of a push, of `scale` times the usual size, that the slopes follow.
+Vector Curvature::secants(Side side, double scale) const {
+    Doubles pushes, inverses;
+    for (const Probe& probe :
+         std::span(probes_).subspan(engine_.space_of(side, 0), engine_.parts(side))) {
+        pushes.push_back(scale * probe.push);
+        inverses.push_back(1 / (2 * pushes.back()));
+    }
+    const Vector push = constant(engine_, side, Factor(pushes));
+    return Factor(inverses) * (response_(side, push) - response_(side, -push));
+}
+
+void Curvature::measure(Side side) {
+    constexpr double far = 1e8, even = 1e-9;
+    const std::size_t first = engine_.space_of(side, 0), parts = engine_.parts(side);
+    Doubles is_separable(parts), takes_profile(parts), far_means(parts);
+    for (std::size_t i = 0; i < parts; ++i) {
+        const FunctionTraits& traits = engine_.spaces()[first + i].function;
+        is_separable[i] = traits.separable && !traits.lacks_prox ? 1 : 0;
+        takes_profile[i] = side == Side::dual && is_spread(engine_, i) ? 1 : 0;
+    }
+    const auto ones = [&] { return constant(engine_, side, 1); };
+    const auto measured = [&](double scale) {
+        return either(is_separable, secants(side, scale), ones());
+    };
+    // Seen from far away, a function shows its weights alone.
+    const Sum near_sum = dot(measured(1), ones()), far_sum = dot(measured(far), ones());
+    for (std::size_t i = 0; i < parts; ++i)
+        far_means[i] =
+            far_sum.of_term(i) / static_cast<double>(engine_.spaces()[first + i].shape.size());
+    const Sum variance = squared_distance(
+        either(takes_profile, measured(far), constant(engine_, side, Factor(far_means))),
+        constant(engine_, side, Factor(far_means)));
+
+    for (std::size_t i = 0; i < parts; ++i) {
+        const auto size = static_cast<double>(engine_.spaces()[first + i].shape.size());
+        const double mean = std::max(near_sum.of_term(i), 0.0) / size;
+        const Probe& probe = probes_[first + i];
+        summaries_[first + i].mean = is_separable[i] != 0 ? probe.kink * mean : probe.whole;
+        const bool is_even = variance.of_term(i) <= even * size * far_means[i] * far_means[i];
+        if (is_separable[i] == 0 || mean == 0 || (takes_profile[i] != 0 && is_even))
+            uniform_[first + i] = summaries_[first + i].mean;
+        else
+            is_stored_[first + i] = 1;
+        summaries_[first + i].least = is_separable[i] * uniform_[first + i];
+    }
+
+    const auto stored = of_side(engine_, is_stored_, side);
+    if (std::ranges::max(stored) == 0)
+        return;
+    Vector& each = side == Side::dual ? each_.y : each_.x;
+    each = either(takes_profile, secants(side, far), secants(side, 1));
+    engine_.drop_parts(each, stored);
+    engine_.finish();
+    engine_.over_parts(each, [&]<Real T>(std::span<T> values, std::size_t space, std::size_t) {
+        if (is_stored_[space] == 0)
+            return;
+        const bool is_profile = takes_profile[space - first] != 0;
+        const double factor =
+            is_profile ? summaries_[space].mean / far_means[space - first] : probes_[space].kink;
+        const double noise = is_profile ? 0 : rounding::secant * engine_.epsilon();
+        for (T& value : values)
+            value = static_cast<T>(std::abs(value) > noise ? factor * std::abs(value) : 0);
+        summaries_[space].least = std::ranges::min(values);
+    });
+}
+
+Vector Curvature::weighted(const Vector& v) const {
+    const Side side = engine_.side_of(v.handle());
+    const Vector& each = side == Side::dual ? each_.y : each_.x;
+    const Vector plain = Factor(of_side(engine_, uniform_, side)) * v;
+    return each.handle() ? either(of_side(engine_, is_stored_, side), times(each, v), plain)
+                         : plain;
+}
+
+/// What an f that is not separable does to a constant.
+double Curvature::of_constants() const {
+    if (splitting_.f_traits().separable)
+        return 0;
+    const auto size = static_cast<double>(engine_.spaces()[0].shape.size());
+    const auto mean_slope = [&](double push) {
+        const Sum sum = dot(response_(Side::primal, constant(engine_, Side::primal, push)),
+                            constant(engine_, Side::primal, 1));
+        return sum.value() / size;
+    };
+    const double push = probes_[0].push,
+                 share = (mean_slope(push) - mean_slope(-push)) / (2 * push);
+    return share > rounding::secant * engine_.epsilon() ? probes_[0].kink * share : 0;
+}
+
+ConjugateGradients::Map Curvature::by_factor(const Explicit& written) const {
+    const auto entries = [&](Side side) {
+        return engine_.fetch(weighted(constant(engine_, side, 1)));
+    };
+    Doubles w = entries(Side::primal);
+    for (double& weight : w)
+        weight += floor_;
+    const auto gram = std::make_shared<Gram>(written.gram);
+    gram->factor(w, entries(Side::dual), rounding::invisible_residual);
+    return [this, gram](const Vector& r) {
+        Doubles z = engine_.fetch(r);
+        gram->solve(z);
+        return engine_.put(Side::primal, z);
+    };
+}
+
+/// If M ≤ G, then rᵀM⁻¹r bounds what is left. So the steps first take for M the part of G that a
+/// symbol can solve with, and then a factor of G. Without one, they finish with a better
+/// preconditioner and a worse bound.
+Curvature::Solution Curvature::solve(const Vector& r, const IsEnough& is_enough) const {
+    const auto g = [&](double share_of_f) {
+        return [this, share_of_f](const Vector& z) {
+            return splitting_.plus_At(share_of_f * weighted(z) + floor_ * z, 1,
+                                      weighted(splitting_.A(z)));
+        };
+    };
+    Solution found;
+    Vector rest = r;
+    const auto work_on = [&](ConjugateGradients gradients, double most, const auto& bound) {
+        const double earlier = found.energy;
+        do // NOLINT(cppcoreguidelines-avoid-do-while)
+            found = {found.z, earlier + gradients.energy(), bound(gradients)};
+        while (!is_enough(found.energy, found.rest) && gradients.steps() < most &&
+               gradients.step());
+        found.z = found.z.handle() ? Vector(found.z + gradients.solution()) : gradients.solution();
+        rest = gradients.rest();
+        return is_enough(found.energy, found.rest);
+    };
+    const auto by_m = [](const ConjugateGradients& gradients) { return gradients.rest_energy(); };
+
+    std::optional<Spectrum> spectrum = Spectrum::of(engine_);
+    Doubles least, means;
+    double least_of_all = floor_, mean_of_others = floor_ + summaries_[0].mean;
+    for (std::size_t i = 0; i < splitting_.terms(); ++i) {
+        const Summary& term = summaries_[splitting_.blocks() + i];
+        const bool has_symbol = spectrum && spectrum->has(i);
+        least.push_back(has_symbol ? term.least : 0);
+        means.push_back(term.mean);
+        mean_of_others += has_symbol ? 0 : term.mean * std::pow(splitting_.norm(i), 2);
+        least_of_all += splitting_.blocks() == 1 && is_isometry(engine_, i) ? term.least : 0;
+    }
+    const double least_of_f =
+        std::ranges::min(std::span(summaries_).first(splitting_.blocks()), {}, &Summary::least)
+            .least;
+    least_of_all += least_of_f;
+
+    ConjugateGradients::Map precondition = std::identity();
+    if (spectrum)
+        precondition = [&](const Vector& v) { return spectrum->solve(v); };
+    const auto by_symbols = [&] {
+        if (!spectrum || std::ranges::max(least) == 0)
+            return false;
+        const double at_zero = of_constants();
+        engine_.free_memory();
+        spectrum->factor(std::array{floor_ + least_of_f}, least, at_zero);
+        // One number says too much for an f that is not separable, so it is left out here.
+        return work_on({rest, g(splitting_.f_traits().separable ? 1 : 0), precondition},
+                       work::gradient_steps_on_bound, by_m);
+    };
+    if (by_symbols())
+        return found;
+    if (const auto written = Explicit::for_proofs(engine_, steps_, 1)) {
+        work_on({rest, g(1), by_factor(*written)}, work::gradient_steps_on_bound, by_m);
+        return found;
+    }
+    if (spectrum)
+        spectrum->factor(std::array{mean_of_others}, means);
+    if (!work_on({rest, g(1), precondition},
+                 work::gradient_steps + work::gradient_steps_per_step * steps_,
+                 [&](const ConjugateGradients& gradients) {
+                     return squared_norm(gradients.rest()).value() / least_of_all;
+                 }))
+        by_symbols();
+    return found;
+}
+
+} // namespace proxkit::detail
