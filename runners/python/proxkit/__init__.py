@@ -15,6 +15,7 @@ from ._errors import ConvergenceWarning, Error, ProxkitWarning
 from ._files import read_array, read_dataset, read_measurements, read_scan, write_array
 from ._many import solve_many
 from ._plugins import Function, Operator, Scheme, function, operator, scheme
+from ._prepared import PreparedModel, prepare
 from ._problem import Problem, problem
 from ._registry import isa, load_plugins
 from ._result import Certificate, Record, Result
@@ -27,6 +28,7 @@ __all__ = [
     "Finding",
     "Function",
     "Operator",
+    "PreparedModel",
     "Problem",
     "ProxkitWarning",
     "Record",
@@ -43,6 +45,7 @@ __all__ = [
     "measure",
     "operator",
     "operators",
+    "prepare",
     "problem",
     "problems",
     "read_array",

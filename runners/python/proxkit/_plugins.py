@@ -170,8 +170,10 @@ class Operator(Plugin[_core.Operator64]):
     def _lower(self) -> _core.Spec:
         if isinstance(self._source, str):
             return super()._lower()
-        adapt = partial(_foreign.OperatorAdapter, self._source, **self._arguments)
-        return _core.foreign_operator(_core.spec(self.name, {}), adapt)
+        if self._lowered is None:  # A prepared model knows an operator by this object.
+            adapt = partial(_foreign.OperatorAdapter, self._source, **self._arguments)
+            self._lowered = _core.foreign_operator(_core.spec(self.name, {}), adapt)
+        return self._lowered
 
 
 class Scheme(Plugin[None]):

@@ -85,6 +85,10 @@ class Problem:
             outermost += [function, *operators.values()]
         return [part for each in outermost for part in each._parts()]
 
+    def _through(self, registry: _core.Registry) -> _core.Registry:
+        """The registry to solve with."""
+        return registry
+
     def _compose(self, registry: _core.Registry, x0: Start) -> _core.Problem:
         starts = by_block(x0, "x0", list(self._f))
         unknowns = []

@@ -102,6 +102,7 @@ class Result:
     """What a ready-made problem chose for itself, such as `lambda` or `noise`, by name."""
     blocks: dict[str, Array] = field(default_factory=dict, repr=False)
     """The unknowns by name, if the problem has blocks. x is the first."""
+    _warm_start: dict[str, Array] = field(default_factory=dict, repr=False)
 
     @property
     def converged(self) -> bool:

@@ -39,6 +39,7 @@ class Options(TypedDict, total=False):
     history: bool
     keep_y: bool
     mixed_precision: bool
+    warm_start: Result | None
 
 
 def _unless_none(
@@ -53,6 +54,19 @@ def _scheme_of(options: Options) -> Scheme:
     if options.get("alpha") is None:
         return chosen
     return Scheme(chosen.name, **{**chosen.arguments, "alpha": options["alpha"]})
+
+
+def _warm_start_of(earlier: object) -> dict[str, Array]:
+    if earlier is None:
+        return {}
+    if not isinstance(earlier, Result):
+        raise TypeError(f"warm_start must be a proxkit.Result, not '{type(earlier).__name__}'")
+    if not earlier._warm_start:
+        raise Error(
+            "warm_start must be the result of a prepared model, from a run that did not diverge; "
+            "see proxkit.prepare, or give x0 and y0"
+        )
+    return earlier._warm_start
 
 
 def lowered(options: Options) -> dict[str, Any]:
@@ -75,6 +89,7 @@ def lowered(options: Options) -> dict[str, Any]:
         "starts": {str(name): as_array(v, f"x0[{name!r}]") for name, v in of_blocks.items()},
         **dict.fromkeys(("on_record", "checkpoint", "checkpoint_every")),
         "resume": {},
+        "warm_start": _warm_start_of(options.get("warm_start")),
     }
 
 
@@ -101,10 +116,13 @@ def run(
         return is_cancelled()
 
     settings: dict[str, Any] = lowered(options) | hooks | {"is_cancelled": should_stop}
-    plugins = registry().notifying(note)
+    plugins = problem._through(
+        registry().notifying(note).within(settings["time_limit"] or math.inf)
+    )
     with _daemons.solving():
         composed = problem._compose(plugins, settings["starts"] or settings["x0"])
         fields = _core.solve(plugins, composed, settings)
+    fields["_warm_start"] = fields.pop("warm_start")
     fields["history"] = as_history(fields["history"])
     fields["message"] = in_python_terms(fields["message"])
     if "certificate" in fields:
@@ -156,6 +174,9 @@ def solve(
         False keeps an "f64" run in f64 throughout. By default a large one begins in f32.
     x0, y0
         The primal and the dual start. With blocks, x0 may be a dict by their names.
+    warm_start
+        In place of those, the Result of a prepared model of the same shapes. The run starts from
+        its solution and its steps.
     history
         True makes a Record of every iteration, which slows the run. Otherwise there is one for
         each check of the stopping rule, and a few a second.

@@ -27,6 +27,7 @@ class Spec(ABC, Generic[Made]):
         self._source = source
         self._arguments: dict[str, Any] = {}
         self._made: tuple[object, Made] | None = None
+        self._lowered: _core.Spec | None = None
         parameters = self._parameters()
         for given, value in arguments.items():
             name = python_name(given)
@@ -56,7 +57,7 @@ class Spec(ABC, Generic[Made]):
         return f"proxkit.{self._kind.name}({self._source!r}{given})"
 
     def __getstate__(self) -> dict[str, object]:
-        return {**vars(self), "_made": None}
+        return {**vars(self), "_made": None, "_lowered": None}
 
     @property
     def _label(self) -> str:

@@ -110,6 +110,10 @@ void bind_registry(nb::module_& module) {
                             nb::handle notify) { new (self) Registry(folders, to_notify(notify)); })
         .def("notifying", [](const Registry& self,
                              nb::handle notify) { return self.notifying(to_notify(notify)); })
+        .def("within",
+             [](const Registry& self, double seconds) {
+                 return self.with({.deadline = self.context().deadline.within(seconds)});
+             })
         .def("isa", &Registry::isa)
         .def("names",
              [](const Registry& self, Kind kind) {

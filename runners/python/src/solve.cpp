@@ -3,6 +3,7 @@
 #include "convert.hpp"
 
 #include <proxkit/detail/watch.hpp>
+#include <proxkit/prepared_model.hpp>
 
 #include <algorithm>
 #include <chrono>
@@ -111,6 +112,8 @@ Options to_options(const nb::dict& given) {
     options.y0 = borrow(given["y0"]);
     for (const auto [name, array] : nb::cast<nb::dict>(given["resume"]))
         options.resume.emplace(nb::cast<std::string>(name), borrow(array));
+    for (const auto [name, array] : nb::cast<nb::dict>(given["warm_start"]))
+        options.warm_start.emplace(nb::cast<std::string>(name), borrow(array));
     if (const nb::object save = given["checkpoint"]; !save.is_none())
         options.checkpoint = [save = share(save)](const Checkpoint& checkpoint) {
             const nb::gil_scoped_acquire gil;
@@ -135,7 +138,9 @@ Problem with_starts(Problem problem, Options& options, const nb::dict& starts) {
 }
 
 nb::dict to_dict(Result result, const std::vector<Block>& order) {
-    nb::dict fields, blocks;
+    nb::dict fields, blocks, warm_start;
+    for (const auto& [name, array] : result.warm_start) // Some share their values with x.
+        warm_start[name.c_str()] = copy_of(array);
     const nb::object x = give_away(std::move(result.x));
     for (const Block& block : order)
         if (const auto found = result.blocks.find(block.name); found != result.blocks.end())
@@ -152,6 +157,7 @@ nb::dict to_dict(Result result, const std::vector<Block>& order) {
     fields["seconds"] = result.seconds;
     fields["threads"] = result.threads;
     fields["history"] = table_of(result.history);
+    fields["warm_start"] = warm_start;
     if (const auto& proof = result.certificate)
         fields["certificate"] = nb::make_tuple(proof->lower_bound, proof->gap, proof->message);
     return fields;
@@ -189,6 +195,21 @@ nb::dict run(const Registry& registry, const Problem& problem, const nb::dict& g
 void bind_solve(nb::module_& module) {
     module.attr("default_scheme") = Options().scheme.name;
     module.def("solve", run);
+
+    nb::class_<PreparedModel>(module, "PreparedModel")
+        .def("__init__",
+             [](PreparedModel* self, const Registry& registry, const Problem& problem,
+                const nb::dict& given) {
+                 const Options options = to_options(given);
+                 without_gil([&] { return new (self) PreparedModel(registry, problem, options); });
+             })
+        .def("bind", &PreparedModel::bind)
+        .def("problem", &PreparedModel::problem)
+        .def("through", [](const PreparedModel& self, const Registry& registry) {
+            detail::Context context = self.context();
+            context.deadline = registry.context().deadline;
+            return registry.with(context);
+        });
 }
 
 } // namespace proxkit::python
