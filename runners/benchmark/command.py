@@ -14,6 +14,7 @@ from harness import WORK, Array, Trial
 PROXKIT = os.environ["PROXKIT"]
 OUTPUT = WORK / "output.npy"
 ITERATION_LIMIT = 3
+DIVERGED = 4
 
 # A child starts with its parent's peak, so a small parent must measure it.
 PEAK_KIB = """
@@ -29,19 +30,22 @@ def environment(isa: str | None = None) -> dict[str, str]:
     return plain | ({"PROXKIT_ISA": isa} if isa else {})
 
 
-def run(*arguments: object, isa: str | None = None, program: str = PROXKIT) -> str:
+def run(
+    *arguments: object, isa: str | None = None, program: str = PROXKIT, may_diverge: bool = False
+) -> str:
     words = [program, *map(str, arguments)]
     done = subprocess.run(words, env=environment(isa), capture_output=True, text=True, check=False)
-    if done.returncode not in (0, ITERATION_LIMIT):
+    if done.returncode not in (0, ITERATION_LIMIT, *([DIVERGED] if may_diverge else [])):
         raise RuntimeError(f"{' '.join(words)} failed: {done.stderr}")
     return done.stdout
 
 
-def solve(*arguments: object, isa: str | None = None, program: str = PROXKIT) -> dict[str, Any]:
+def solve(
+    *arguments: object, isa: str | None = None, program: str = PROXKIT, may_diverge: bool = False
+) -> dict[str, Any]:
     """The report of `proxkit solve`. Its solution is in OUTPUT."""
-    return dict(
-        json.loads(run("solve", *arguments, "--json", "-o", OUTPUT, isa=isa, program=program))
-    )
+    words = ["solve", *arguments, "--json", "-o", OUTPUT]
+    return dict(json.loads(run(*words, isa=isa, program=program, may_diverge=may_diverge)))
 
 
 def seconds(*arguments: object, isa: str | None = None, per: float = 1) -> Trial:

@@ -1,6 +1,7 @@
 """Times proxkit beside its peers on two cores. Start it with run.sh."""
 
 import argparse
+import ast
 import importlib
 import os
 import platform
@@ -12,13 +13,14 @@ PARTS = {
     "prepare": "accuracy",
     "accuracy": "accuracy",
     "main_job": "release",
+    "last_release": "release",
     "slow": "release",
     "small": "release",
     "iteration": "iteration",
     "fwht": "kernels",
     "threads": "scaling",
     "precision": "scaling",
-    "footprint": "scaling",
+    "footprint": "footprint",
     "denoise": "applications",
     "taut_string": "applications",
     "deblur": "applications",
@@ -31,6 +33,8 @@ PARTS = {
     "cone": "tomography",
     "hard": "truth",
     "errors": "truth",
+    "large": "large",
+    "warm": "warm",
     "gain": "convergence",
     "trust": "convergence",
     "steps": "convergence",
@@ -43,21 +47,28 @@ PEERS = (
 )
 
 
+def summary(part: str) -> str | None:
+    """A part's docstring, from its source: importing its module would load the peers."""
+    module = ast.parse(Path(__file__).with_name(f"{PARTS[part]}.py").read_text())
+    functions = (node for node in module.body if isinstance(node, ast.FunctionDef))
+    return next(ast.get_docstring(node) for node in functions if node.name == part)
+
+
 def main() -> None:
     # Before any library counts the cores. The proxkit command inherits it.
     os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:2])
-    parts = {name: getattr(importlib.import_module(home), name) for name, home in PARTS.items()}
 
     parser = argparse.ArgumentParser(
         prog="run.sh",
         description="Times proxkit beside its peers on two cores.",
-        epilog="parts:\n" + "\n".join(f"  {n:<12} {part.__doc__}" for n, part in parts.items()),
+        epilog="parts:\n" + "\n".join(f"  {name:<12} {summary(name)}" for name in PARTS),
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("parts", nargs="*", metavar="PART", help="by default all")
-    chosen = parser.parse_args().parts or list(parts)
-    if unknown := [name for name in chosen if name not in parts]:
-        parser.error(f"no part named {unknown[0]}; choose from {', '.join(parts)}")
+    chosen = parser.parse_args().parts or list(PARTS)
+    if unknown := [name for name in chosen if name not in PARTS]:
+        parser.error(f"no part named {unknown[0]}; choose from {', '.join(PARTS)}")
+    parts = {name: getattr(importlib.import_module(PARTS[name]), name) for name in chosen}
 
     levels = importlib.import_module("cases").cpu_levels()
     model = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())

@@ -1,8 +1,9 @@
-"""Whole default commands, beside those of release 1.0."""
+"""Whole default commands, beside those of an earlier release."""
 
 import os
 import subprocess
 from collections.abc import Iterator
+from dataclasses import dataclass
 from functools import cache, partial
 from pathlib import Path
 from statistics import geometric_mean
@@ -15,30 +16,43 @@ from cases import measured, photograph
 from convergence import Words, diabetes_problems, imaging_problems, regression_problems
 from harness import WORK, race, table, timed, verdict
 
-COMMIT = "b727c75"
+
+@dataclass(frozen=True)
+class Release:
+    number: str
+    commit: str
+    variable: str
+    """Of the environment. It may name a built command."""
+    folder: str
+
+
+FIRST = Release("1.0", "b727c75", "PROXKIT_RELEASE_1", "release-1")
+LAST = Release("1.1", "5cdedba", "PROXKIT_RELEASE_1_1", "release-1.1")
 
 
 @cache
-def release_1() -> str:
-    """Its command, built from this repository's history unless PROXKIT_RELEASE_1 names one."""
-    if given := os.environ.get("PROXKIT_RELEASE_1"):
+def program_of(release: Release) -> str:
+    """Its command, built from this repository's history unless its variable names one."""
+    if given := os.environ.get(release.variable):
         return given
-    source = WORK / "release-1"
+    source = WORK / release.folder
     program = source / "build" / "bin" / "proxkit"
     if not program.exists():
         source.mkdir(exist_ok=True)
         run = partial(subprocess.run, check=True, stdout=subprocess.PIPE)
-        tree = run(["git", "archive", COMMIT], cwd=Path(__file__).parents[2]).stdout
+        tree = run(["git", "archive", release.commit], cwd=Path(__file__).parents[2]).stdout
         run(["tar", "-x", "-C", source], input=tree)
         run(["cmake", "-S", source, "-B", source / "build", "-G", "Ninja"])
         run(["cmake", "--build", source / "build", "--target", "proxkit_cli"])
     return str(program)
 
 
-def beside_release(name: str, problem: Words, isa: str | None = None, rounds: int = 5) -> Words:
+def beside_release(
+    name: str, problem: Words, isa: str | None = None, rounds: int = 5, release: Release = FIRST
+) -> Words:
     """A row of a table, which ends in how many times faster this proxkit is."""
     solves = {
-        "then": partial(command.solve, *problem, isa=isa, program=release_1()),
+        "then": partial(command.solve, *problem, isa=isa, program=program_of(release)),
         "now": partial(command.solve, *problem, isa=isa),
     }
     counts = {when: solve()["iterations"] for when, solve in solves.items()}
@@ -47,8 +61,9 @@ def beside_release(name: str, problem: Words, isa: str | None = None, rounds: in
     return [name, counts["then"], times["then"], counts["now"], times["now"], gain]
 
 
-def report(title: str, rows: list[Words]) -> list[float]:
-    table(title, ["", "1.0: iterations", "seconds", "now: iterations", "seconds", "gain"], rows)
+def report(title: str, rows: list[Words], release: Release = FIRST) -> list[float]:
+    then = f"{release.number}: iterations"
+    table(title, ["", then, "seconds", "now: iterations", "seconds", "gain"], rows)
     return [float(str(row[-1])) for row in rows]
 
 
@@ -64,6 +79,15 @@ def main_job(levels: dict[str, str]) -> None:
     solve = partial(command.solve, "tv-cs", measured(1024).file)
     times = race({"plain": timed(solve), "certified": timed(partial(solve, "--certify"))})
     verdict("--certify against a plain command", times["certified"] / times["plain"], most=2.5)
+
+
+def last_release(_levels: dict[str, str]) -> None:
+    """The whole tv-cs command, against release 1.1."""
+    rows = [
+        beside_release(f"{side}²", ["tv-cs", measured(side).file], rounds=9, release=LAST)
+        for side in (512, 1024)
+    ]
+    verdict("least gain", min(report("tv-cs", rows, LAST)), least=1)
 
 
 def slow_cases() -> Iterator[tuple[str, Words]]:

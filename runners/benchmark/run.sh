@@ -3,6 +3,7 @@
 #   BENCHMARK_DIR  holds the environment, the build and the results (default build-benchmark)
 #   PROXKIT        a command to time instead of building one
 #   PROXKIT_RELEASE_1  likewise for release 1.0
+#   PROXKIT_RELEASE_1_1  likewise for release 1.1
 set -euo pipefail
 
 here=$(cd "$(dirname "$0")" && pwd)

@@ -1,11 +1,8 @@
-"""proxkit against itself: threads, precision, size, memory and start-up."""
-
-import subprocess
-import sys
+"""proxkit against itself: threads, precision and size."""
 
 import command
 from cases import measured
-from harness import race, table, timed, verdict
+from harness import race, table, verdict
 from iteration import own_trial
 
 
@@ -39,22 +36,3 @@ def precision(levels: dict[str, str]) -> None:
         for p in ("f32", "f64")
     )
     verdict("difference in SNR of default solves, dB", abs(single - double), most=0.01)
-
-
-def footprint(_levels: dict[str, str]) -> None:
-    """Peak memory at 2048², and the whole command at 64²."""
-    large = measured(2048)
-    peak, _ = command.peak_bytes("tv-cs", large.file)
-    verdict("peak memory at 2048², in images", peak / (8 * large.pixels), most=12)
-
-    small = measured(64)
-    importing = [sys.executable, "-c", "import pyproximal"]
-    times = race(
-        {
-            "proxkit solve tv-cs, 64²": timed(lambda: command.solve("tv-cs", small.file)),
-            "python -c 'import pyproximal'": timed(lambda: subprocess.run(importing, check=True)),
-        }
-    )
-    table("Whole commands", ["", "ms"], [[name, 1e3 * time] for name, time in times.items()])
-    own, python = times.values()
-    verdict("the command against the import", own / python, most=0.2)
