@@ -37,6 +37,17 @@ void check_resumes_exactly(const Folder& folder) {
     CHECK(folder.bytes("resumed.npy") == folder.bytes("straight.npy"));
 }
 
+TEST_CASE("a guess that a time limit cuts short is called doubtful, and enters no checkpoint") {
+    const Folder folder;
+    put_measurements(folder, {64, 64});
+    const std::string solve = "proxkit solve tv-cs m.npz --noise auto ";
+    check_mentions(folder.run(solve + "--time-limit 1e-9 -o x.npy").err, "may be far off");
+    CHECK(folder.run(solve + "--time-limit 1e-9 --checkpoint c -o x.npy").code == 3);
+    CHECK(folder.run(solve + "--resume c -o resumed.npy").code == 0);
+    CHECK(folder.run(solve + "-o straight.npy").code == 0);
+    CHECK(folder.bytes("resumed.npy") == folder.bytes("straight.npy"));
+}
+
 TEST_CASE("a run that is killed at random moments resumes to the bits of one that was not") {
     Random random(6);
     for (const Shape& shape : {Shape{64, 64}, Shape{32, 32, 2}}) {

@@ -205,7 +205,10 @@ Registry::linear_operator(const Spec& spec, const std::optional<Shape>& domain) 
 Problem Registry::problem(const Spec& spec) const {
     Setup setup;
     const auto made = make(Kind::problem, spec, setup);
-    return std::move(static_cast<detail::ComposedProblem&>(*made).problem);
+    Problem& problem = static_cast<detail::ComposedProblem&>(*made).problem;
+    if (context().deadline.has_passed() && !problem.estimates.empty())
+        warn("`time_limit` ran out while the parameters were guessed, so they may be far off");
+    return std::move(problem);
 }
 
 std::unique_ptr<Scheme> Registry::scheme(const Spec& spec, const detail::SchemeStart& start) const {

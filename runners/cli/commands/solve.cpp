@@ -70,7 +70,10 @@ int solve_command(Invocation& invocation) {
     if (given.has("config"))
         reader.files.push_back(given.text("config"));
     Options options = read_solver_options(given, reader);
-    // The limit counts from the command's start, and holds for the solves that make a guess too.
+    // The limit counts from the command's start. It holds for the solves that make a guess too,
+    // unless a checkpoint must find the same guess again.
+    const Registry unhurried = registry;
+    const bool is_saved = given.has("checkpoint") || given.has("resume");
     registry = registry.with({.deadline = detail::Deadline().within(
                                   options.time_limit - (detail::Deadline::now() - began))});
     Problem problem;
@@ -81,7 +84,7 @@ int solve_command(Invocation& invocation) {
             reader.metadata[given.operands.empty() ? "" : given.operands.front()];
         take_hints(input, *named, outputs.keeps_units(), spec);
         like = solution_metadata(input, *named, spec);
-        problem = registry.problem(spec);
+        problem = (is_saved ? unhurried : registry).problem(spec);
     } else {
         problem = read_custom(given, reader);
     }

@@ -116,11 +116,12 @@ def run(
         return is_cancelled()
 
     settings: dict[str, Any] = lowered(options) | hooks | {"is_cancelled": should_stop}
-    plugins = problem._through(
-        registry().notifying(note).within(settings["time_limit"] or math.inf)
-    )
+    unhurried = registry().notifying(note)
+    plugins = problem._through(unhurried.within(settings["time_limit"] or math.inf))
+    # A checkpoint must find the same guesses again, so then they are not cut short.
+    guessing = unhurried if settings["checkpoint"] or settings["resume"] else plugins
     with _daemons.solving():
-        composed = problem._compose(plugins, settings["starts"] or settings["x0"])
+        composed = problem._compose(guessing, settings["starts"] or settings["x0"])
         fields = _core.solve(plugins, composed, settings)
     fields["_warm_start"] = fields.pop("warm_start")
     fields["history"] = as_history(fields["history"])
