@@ -12,8 +12,11 @@ namespace proxkit::modelling {
 constexpr double narrowest_radius = 2, widest_radius = 12;
 
 Array Scan::maps(const Setup& setup, Arguments& estimates) const {
-    if (!setup.has("maps"))
-        return stack_[0] > 1 ? estimated_maps(setup, estimates) : phase_ramp();
+    if (!setup.has("maps")) {
+        Array guess = stack_[0] > 1 ? estimated_maps(setup, estimates) : phase_ramp();
+        estimates.emplace("maps", guess);
+        return guess;
+    }
     const Array given = setup.array("maps");
     if (!alike(given.shape(), given_))
         throw Error("maps has shape " + given.shape().text() + ", and must have that of kspace, " +

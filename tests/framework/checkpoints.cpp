@@ -111,6 +111,24 @@ TEST_CASE("a checkpoint of another run is refused, with what differs") {
     refused(problem, {.max_iter = 9}, "the checkpoint is at iteration 10");
 }
 
+TEST_CASE("a guessed array may differ on resuming, but then no verdict carries over") {
+    // The fit is ½(gain·x − 1)² in each entry, so ‖x‖₁ / 10 leaves x = 1/gain − 0.1/gain².
+    const auto problem_with = [](double gain, bool is_guessed) {
+        const Array gains(Values{gain, 1});
+        return Problem{
+            .f = {"l1", {{"weight", 0.1}}},
+            .terms = {{{"squared-l2", {{"center", 1}}}, {"diagonal", {{"data", gains}}}}},
+            .estimates = is_guessed ? Arguments{{"gains", gains}} : Arguments{}};
+    };
+    for (const std::size_t steps : {3, 1000}) {
+        const Checkpoint saved = checkpoint_after(problem_with(2, true), {}, steps);
+        const Result result = resumed_from(saved, problem_with(4, true));
+        CHECK(result.status == Status::converged);
+        CHECK(result.x[0] == doctest::Approx(0.25 - 0.1 / 16).epsilon(1e-2));
+        check_mentions(error_of([&] { resumed_from(saved, problem_with(4, false)); }), "checksum");
+    }
+}
+
 TEST_CASE("a checkpoint of a later format, or with any entry missing, is refused") {
     const Problem problem = stepped_scene(1);
     const Checkpoint saved = checkpoint_after(problem, {}, 10);

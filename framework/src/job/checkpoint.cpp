@@ -226,7 +226,8 @@ Checkpoint to_checkpoint(const SavedRun& run) {
 }
 
 SavedRun from_checkpoint(const Registry& registry, const Checkpoint& checkpoint,
-                         const std::string& fingerprint, std::size_t parts) {
+                         const std::string& fingerprint, const Arguments& estimates,
+                         std::size_t parts) {
     const Entries entries(checkpoint, "");
     if (const double version = entries.has("version") ? entries.array("version")[0] : 0;
         version > checkpoint_version)
@@ -240,7 +241,8 @@ SavedRun from_checkpoint(const Registry& registry, const Checkpoint& checkpoint,
         count != static_cast<double>(checkpoint.size()))
         throw Error(fmt::format("the checkpoint is damaged: it has {} of its {} arrays",
                                 checkpoint.size(), count));
-    require_same_run(registry, entries.text("fingerprint"), fingerprint);
+    const bool has_same_guesses =
+        require_same_run(registry, entries.text("fingerprint"), fingerprint, estimates);
 
     SavedRun run{fingerprint, entries.text("goal"), entries.array("seconds")[0],
                  std::vector<Part>(parts)};
@@ -248,6 +250,13 @@ SavedRun from_checkpoint(const Registry& registry, const Checkpoint& checkpoint,
         if (const Entries part(checkpoint, prefix_of(k, parts));
             parts == 1 || part.has("result.status"))
             run.parts[k] = stored_part(part);
+    if (!has_same_guesses) { // No verdict and no bound carries over to another model.
+        registry.warn("a guessed array differs from that of the checkpoint, as it may by rounding "
+                      "in another build; the run goes on with the new one");
+        run.goal.clear();
+        for (Part& part : run.parts)
+            part.state.erase("layout");
+    }
     return run;
 }
 

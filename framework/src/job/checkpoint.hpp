@@ -35,6 +35,7 @@ Checkpoint to_checkpoint(const SavedRun& run);
 
 /// Throws unless the checkpoint is whole, of a known version, and has this fingerprint.
 SavedRun from_checkpoint(const Registry& registry, const Checkpoint& checkpoint,
-                         const std::string& fingerprint, std::size_t parts);
+                         const std::string& fingerprint, const Arguments& estimates,
+                         std::size_t parts);
 
 } // namespace proxkit::detail

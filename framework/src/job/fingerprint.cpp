@@ -7,6 +7,7 @@
 
 #include <bit>
 #include <sstream>
+#include <utility>
 
 namespace proxkit::detail {
 namespace {
@@ -107,6 +108,20 @@ void drop_defaults(const Registry& registry, Lines& facts, const Lines& others) 
     }
 }
 
+/// Gives `there` the checksums of the arrays that were guessed `here`. Returns whether any changed.
+bool adopt_guesses(Lines& there, const Lines& here, const Arguments& estimates) {
+    bool has_changed = false;
+    for (const auto& estimate : estimates) {
+        const std::string guess = fact_of(estimate.second);
+        const std::size_t mark = guess.find("checksum");
+        for (auto& [name, fact] : there)
+            if (mark != std::string::npos && here.contains(name) && here.at(name) == guess &&
+                fact.starts_with(guess.substr(0, mark)))
+                has_changed = std::exchange(fact, guess) != guess || has_changed;
+    }
+    return has_changed;
+}
+
 Lines facts_in(const std::string& fingerprint) {
     Lines facts;
     std::istringstream lines(fingerprint);
@@ -162,14 +177,15 @@ std::string fingerprint_of(const Problem& problem, const Options& options) {
     return fingerprint;
 }
 
-void require_same_run(const Registry& registry, const std::string& saved,
-                      const std::string& current) {
+bool require_same_run(const Registry& registry, const std::string& saved,
+                      const std::string& current, const Arguments& estimates) {
     if (saved == current)
-        return;
+        return true;
     Lines there = facts_in(saved), here = facts_in(current);
     join_mirrored_convolutions(there);
     drop_defaults(registry, there, here);
     drop_defaults(registry, here, there);
+    const bool has_same_guesses = !adopt_guesses(there, here, estimates);
     for (const auto& fact : here)
         there.try_emplace(fact.first, "not given");
     std::vector<std::string> differences;
@@ -183,7 +199,7 @@ void require_same_run(const Registry& registry, const std::string& saved,
             fmt::format("{} is {} there, and {} here", in_words(name), fact, now));
     }
     if (differences.empty())
-        return;
+        return has_same_guesses;
     constexpr std::size_t shown = 3;
     if (const std::size_t count = differences.size(); count > shown) {
         differences.resize(shown);

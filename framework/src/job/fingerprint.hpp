@@ -8,8 +8,10 @@ namespace proxkit::detail {
 /// and a checksum.
 std::string fingerprint_of(const Problem& problem, const Options& options);
 
-/// Throws, naming what differs, unless a checkpoint's fingerprint is this run's.
-void require_same_run(const Registry& registry, const std::string& saved,
-                      const std::string& current);
+/// Throws, naming what differs, unless a checkpoint's fingerprint is this run's. An array
+/// among the `estimates` need only keep its shape, since another build rounds it otherwise. Returns
+/// whether those are the same too.
+bool require_same_run(const Registry& registry, const std::string& saved,
+                      const std::string& current, const Arguments& estimates);
 
 } // namespace proxkit::detail

@@ -59,7 +59,7 @@ Job::Job(const Registry& registry, Problem problem, Options options)
 void Job::resume() {
     if (!options_.resume.empty())
         run_ = from_checkpoint(registry_, std::exchange(options_.resume, {}), run_.fingerprint,
-                               run_.parts.size());
+                               problem_.estimates, run_.parts.size());
     const bool same_goal = std::exchange(run_.goal, goal_of(options_)) == goal_of(options_);
     for (std::size_t k = 0; k < run_.parts.size(); ++k)
         if (needs_steps(run_.parts[k], options_, same_goal))

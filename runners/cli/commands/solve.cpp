@@ -11,6 +11,8 @@
 #include "terminal/progress_bar.hpp"
 #include "terminal/signals.hpp"
 
+#include <proxkit/detail/estimates.hpp>
+
 #include <fmt/format.h>
 
 namespace proxkit::cli {
@@ -90,7 +92,7 @@ int solve_command(Invocation& invocation) {
     }
     outputs.expect(problem, like);
     problem.plain_inverse = {}; // It may hold an input that the solve can free.
-    const Arguments estimates = problem.estimates;
+    const Arguments estimates = detail::reported_estimates(problem);
     Array truth = given.has("truth") ? reader.array(given.text("truth")) : Array();
     outputs.check_paths(reader.files);
 

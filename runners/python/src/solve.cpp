@@ -2,6 +2,7 @@
 
 #include "convert.hpp"
 
+#include <proxkit/detail/estimates.hpp>
 #include <proxkit/detail/watch.hpp>
 #include <proxkit/prepared_model.hpp>
 
@@ -186,7 +187,7 @@ nb::dict run(const Registry& registry, const Problem& problem, const nb::dict& g
         result.history = std::move(records);
     }
     nb::dict fields = to_dict(std::move(result), problem.blocks);
-    fields["estimates"] = from_arguments(problem.estimates);
+    fields["estimates"] = from_arguments(detail::reported_estimates(problem));
     return fields;
 }
 
