@@ -1,8 +1,8 @@
 // Files of several named arrays, among them the measurement file.
 
 #include "file.hpp"
-#include "formats.hpp"
 #include "memory.hpp"
+#include "modules.hpp"
 #include "replacement.hpp"
 
 #include <algorithm>
@@ -28,7 +28,7 @@ public:
         matlab_ = !signature.starts_with("PK");
         if (matlab_ && !signature.starts_with("MATLAB") && extension_of(path) != ".mat")
             fail("this is neither a .npz archive nor a .mat file");
-        names_ = matlab_ ? mat_names(path) : npz_names(path);
+        names_ = matlab_ ? hdf5_module().mat_names(path) : npz_names(path);
     }
 
     [[nodiscard]] bool is_matlab() const { return matlab_; }
@@ -42,7 +42,7 @@ public:
             return read_npz_entry(source_.path, name, narrow);
         Source source = source_;
         source.name = name;
-        const Array array = dense(read_checked_mat(source));
+        const Array array = dense(hdf5_module().read_checked_mat(source));
         return narrow == Narrow::if_exact ? narrowed(array) : array;
     }
 
@@ -65,7 +65,8 @@ private:
 void write_archive(const std::string& path, const std::vector<Variable>& variables) {
     naming(path, [&] {
         Replacement output(path);
-        (extension_of(path) == ".mat" ? write_mat : write_npz)(output.path(), variables);
+        (extension_of(path) == ".mat" ? hdf5_module().write_mat : write_npz)(output.path(),
+                                                                             variables);
         output.commit();
     });
 }

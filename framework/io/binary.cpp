@@ -3,8 +3,6 @@
 #include "memory.hpp"
 #include "source.hpp"
 
-#include <sys/mman.h>
-
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -59,20 +57,25 @@ bool is_exact_in_f32(std::span<const double> values) {
     });
 }
 
-/// On huge pages, since the faults of small ones cost more than reading the file.
-template <Real T>
-std::vector<T> zeros(std::size_t size) {
-    std::vector<T> values;
-    values.reserve(size);
-#ifdef MADV_HUGEPAGE
-    constexpr std::size_t huge_page = std::size_t{2} << 20;
-    void* start = values.data();
-    if (std::size_t room = size * sizeof(T);
-        std::align(huge_page, huge_page, start, room) != nullptr)
-        madvise(start, room / huge_page * huge_page, MADV_HUGEPAGE);
-#endif
-    values.resize(size);
-    return values;
+/// Converts integers of this type, in the machine's byte order. False unless each lies in [0, 2²⁴),
+/// where f32 holds it exactly.
+template <class Unsigned>
+bool decode_indices(const char* from, std::span<float> to) {
+    Unsigned all_bits = 0;
+#pragma omp simd reduction(| : all_bits)
+    for (std::size_t i = 0; i < to.size(); ++i) {
+        Unsigned index = 0;
+        std::memcpy(&index, from + i * sizeof index, sizeof index);
+        all_bits |= index;
+        to[i] = static_cast<float>(static_cast<std::int32_t>(index));
+    }
+    return all_bits >> 24 == 0;
+}
+
+bool decode_indices(NumberType type, const char* from, std::span<float> to) {
+    return type.kind != NumberType::Kind::floating && type.order == std::endian::native &&
+           ((type.bytes == 4 && decode_indices<std::uint32_t>(from, to)) ||
+            (type.bytes == 8 && decode_indices<std::uint64_t>(from, to)));
 }
 
 } // namespace
@@ -93,33 +96,26 @@ void decode(NumberType type, const void* from, std::span<double> to) {
 ArrayBuilder::ArrayBuilder(Shape shape, Precision precision)
     : shape_(std::move(shape)), precision_(precision) {
     require_memory(shape_.size(), bytes_per_real(precision), "a " + shape_.text() + " array");
-    if (precision == Precision::f32)
-        singles_ = zeros<float>(shape_.size());
-    else
-        doubles_ = zeros<double>(shape_.size());
+    memory_ = detail::allocate_zeros(shape_.size() * bytes_per_real(precision));
 }
 
-void ArrayBuilder::set(std::size_t first, std::span<const double> values) {
+void ArrayBuilder::set(std::size_t first, std::span<const double> given) {
     if (precision_ == Precision::f32)
-        std::ranges::transform(values, &singles_[first],
+        std::ranges::transform(given, values<float>() + first,
                                [](double value) { return static_cast<float>(value); });
     else
-        std::ranges::copy(values, &doubles_[first]);
+        std::ranges::copy(given, values<double>() + first);
 }
 
 void ArrayBuilder::widen() {
     ArrayBuilder wide(shape_, Precision::f64);
-    std::ranges::copy(singles_, wide.doubles_.begin());
+    std::copy_n(values<float>(), shape_.size(), wide.values<double>());
     *this = std::move(wide);
 }
 
-void* ArrayBuilder::data() {
-    return precision_ == Precision::f32 ? static_cast<void*>(singles_.data()) : doubles_.data();
-}
-
 Array ArrayBuilder::finish() {
-    return precision_ == Precision::f32 ? Array(shape_, std::move(singles_))
-                                        : Array(shape_, std::move(doubles_));
+    return precision_ == Precision::f32 ? Array(shape_, values<float>(), memory_)
+                                        : Array(shape_, values<double>(), memory_);
 }
 
 ColumnMajorWalk::ColumnMajorWalk(const Shape& shape) {
@@ -166,6 +162,10 @@ Array read_elements(const ReadBytes& read, const Shape& shape, NumberType type, 
     for (std::size_t first = 0; first < shape.size(); first += piece) {
         values.resize(std::min(piece, shape.size() - first));
         read(stored.data(), values.size() * type.bytes);
+        if (is_narrowed && order == Order::row_major &&
+            decode_indices(type, stored.data(),
+                           {static_cast<float*>(array.data()) + first, values.size()}))
+            continue;
         decode(type, stored.data(), values);
         if (is_narrowed && !is_exact_in_f32(values)) {
             array.widen();

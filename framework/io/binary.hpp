@@ -32,21 +32,25 @@ public:
 
     void set(std::size_t i, double value) {
         if (precision_ == Precision::f32)
-            singles_[i] = static_cast<float>(value);
+            values<float>()[i] = static_cast<float>(value);
         else
-            doubles_[i] = value;
+            values<double>()[i] = value;
     }
-    void set(std::size_t first, std::span<const double> values);
+    void set(std::size_t first, std::span<const double> given);
     /// From f32 to f64, with the values so far.
     void widen();
-    [[nodiscard]] void* data();
+    [[nodiscard]] void* data() { return memory_.get(); }
     [[nodiscard]] Array finish();
 
 private:
+    template <Real T>
+    [[nodiscard]] T* values() {
+        return static_cast<T*>(memory_.get());
+    }
+
     Shape shape_;
     Precision precision_;
-    std::vector<float> singles_;
-    std::vector<double> doubles_;
+    std::shared_ptr<void> memory_;
 };
 
 /// Gives the row-major places of an array's elements, in column-major order.

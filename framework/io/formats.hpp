@@ -3,8 +3,6 @@
 #include "binary.hpp"
 #include "source.hpp"
 
-#include <mutex>
-
 namespace proxkit::io {
 
 /// All that a file gives.
@@ -40,9 +38,6 @@ Contents read_folder(const Source& source);
 Contents read_png(const Source& source);
 void write_png(const Target& target, const Array& array);
 
-Contents read_tiff(const Source& source);
-void write_tiff(const Target& target, const Array& array);
-
 Contents read_jpeg(const Source& source);
 
 bool is_pnm(std::string_view start);
@@ -72,28 +67,9 @@ std::optional<std::string> read_zip_text(const std::string& path, const std::str
 bool is_xlsx(const std::string& path);
 Contents read_xlsx(const Source& source);
 
-/// Neither HDF5 nor matio, which calls it, is thread-safe.
-std::mutex& hdf5_mutex();
-Matrix read_hdf5(const Source& source);
-std::vector<std::string> hdf5_names(const std::string& path);
-/// A dataset's attribute, or nothing unless that is one text.
-std::string hdf5_text(const std::string& path, const std::string& dataset, const char* attribute);
-
 bool is_scipy_sparse(const std::vector<std::string>& names);
 SparseMatrix read_scipy_sparse(std::string_view form,
                                const std::function<Array(const std::string&)>& read);
-
-/// Throws if this is a file of version 5 to 7 whose frame or checksums are damaged.
-void require_sound_mat5(const std::string& path);
-Matrix read_mat(const Source& source);
-/// For a file that mat_names has passed.
-Matrix read_checked_mat(const Source& source);
-std::vector<std::string> mat_names(const std::string& path);
-void write_mat(const std::string& path, const std::vector<Variable>& variables);
-SparseMatrix read_mat4_sparse(const std::string& path, const std::string& name);
-/// The full arrays of a file of version 7.3, among them those that matio overlooks.
-std::vector<std::string> mat73_names(const std::string& path);
-Array read_mat73(const std::string& path, std::string name);
 
 /// As read_text, with errors that do not yet name the file.
 std::string decoded_text(const Source& source);

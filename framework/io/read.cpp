@@ -1,7 +1,7 @@
 // Chooses a reader: by the file's first bytes, and only then by its extension.
 
 #include "file.hpp"
-#include "formats.hpp"
+#include "modules.hpp"
 #include "text/columns.hpp"
 
 #include <algorithm>
@@ -23,6 +23,18 @@ struct Reader {
 template <auto read>
 Contents bare(const Source& source) {
     return {{read(source)}};
+}
+
+Contents read_tiff(const Source& source) {
+    return tiff_module().read(source);
+}
+
+Matrix read_mat(const Source& source) {
+    return hdf5_module().read_mat(source);
+}
+
+Matrix read_hdf5(const Source& source) {
+    return hdf5_module().read(source);
 }
 
 Contents read_zip(const Source& source) {

@@ -1,7 +1,7 @@
 // A tomographic scan, with what its file says of the geometry.
 
 #include "file.hpp"
-#include "formats.hpp"
+#include "modules.hpp"
 
 #include <algorithm>
 
@@ -14,19 +14,19 @@ std::vector<std::string> names_in(const std::string& path) {
         return {};
     const std::string start = signature_of(path);
     if (start.starts_with("MATLAB"))
-        return mat_names(path);
+        return hdf5_module().mat_names(path);
     if (start.starts_with("PK") && !is_xlsx(path))
         return npz_names(path);
-    return start.starts_with("\x89HDF") ? hdf5_names(path) : std::vector<std::string>();
+    return start.starts_with("\x89HDF") ? hdf5_module().names(path) : std::vector<std::string>();
 }
 
 void read_exchange_attributes(const std::string& path, detail::Bundle& scan) {
-    const std::string unit = lower_case(hdf5_text(path, "exchange/theta", "units"));
+    const std::string unit = lower_case(hdf5_module().text(path, "exchange/theta", "units"));
     if (unit.starts_with("rad"))
         scan.arrays.emplace("radians", Array(std::vector{1.0}));
     else if (!unit.empty() && !unit.starts_with("deg") && unit != "°")
         fail("exchange/theta is in {}, and must be in degrees or radians", excerpt(unit));
-    const std::string axes = lower_case(hdf5_text(path, "exchange/data", "axes"));
+    const std::string axes = lower_case(hdf5_module().text(path, "exchange/data", "axes"));
     if (axes.starts_with("theta:") || axes.starts_with("y:theta"))
         scan.words.emplace("views", axes.starts_with("y") ? "second" : "first");
 }

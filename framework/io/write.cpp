@@ -1,7 +1,7 @@
 // Chooses a writer by the extension.
 
 #include "file.hpp"
-#include "formats.hpp"
+#include "modules.hpp"
 #include "picture.hpp"
 #include "replacement.hpp"
 
@@ -40,17 +40,24 @@ void write_separated(const Target& target, const Array& array) {
     write_table(target, array, separator);
 }
 
-/// Writes an archive whose one variable is named x.
-template <auto write_variables>
-void write_as_x(const Target& target, const Array& array) {
-    write_variables(target.path, {{"x", array}});
+/// An archive's one variable is named x.
+void write_npz_of_x(const Target& target, const Array& array) {
+    write_npz(target.path, {{"x", array}});
+}
+
+void write_mat_of_x(const Target& target, const Array& array) {
+    hdf5_module().write_mat(target.path, {{"x", array}});
+}
+
+void write_tiff(const Target& target, const Array& array) {
+    tiff_module().write(target, array);
 }
 
 Writer writer_for(const std::string& path, const Shape& shape, int bits) {
     const std::vector<Writer> writers{
         {{".npy"}, write_npy},
-        {{".npz"}, write_as_x<write_npz>},
-        {{".mat"}, write_as_x<write_mat>},
+        {{".npz"}, write_npz_of_x},
+        {{".mat"}, write_mat_of_x},
         {{".csv"}, write_separated<','>, {}, table_holds, "a real vector or matrix"},
         {{".tsv", ".txt"}, write_separated<'\t'>, {}, table_holds, "a real vector or matrix"},
         {{".cfl"}, write_cfl, {}, cfl_holds, "up to 16 axes"},
@@ -80,7 +87,13 @@ Writer writer_for(const std::string& path, const Shape& shape, int bits) {
 } // namespace
 
 void check_can_store(const std::string& path, const Shape& shape, int bits) {
-    naming(path, [&] { writer_for(path, shape, bits); });
+    naming(path, [&] {
+        const Writer writer = writer_for(path, shape, bits);
+        if (writer.write == write_tiff) // A missing module must not cost a whole solve.
+            tiff_module();
+        if (writer.write == write_mat_of_x)
+            hdf5_module();
+    });
 }
 
 void write_array(const std::string& path, const Array& array, const WriteOptions& options) {

@@ -5,14 +5,20 @@
 #include <sys/mman.h>
 
 #include <cstdint>
+#include <cstring>
 #include <new>
 
 namespace proxkit::detail {
+namespace {
+
+/// The first touch of a huge page costs about as much as that of a tenth of it in small pages.
+constexpr std::size_t huge_page = std::size_t{2} << 20, least_mapped = huge_page / 4;
+
+} // namespace
 
 std::shared_ptr<void> allocate(std::size_t bytes) {
     constexpr std::size_t line = 64;
-    constexpr std::size_t huge_page = std::size_t{2} << 20;
-    if (bytes < huge_page / 4)
+    if (bytes < least_mapped)
         return {::operator new (bytes, std::align_val_t{line}),
                 [](void* memory) { ::operator delete (memory, std::align_val_t{line}); }};
 
@@ -37,6 +43,13 @@ std::shared_ptr<void> allocate(std::size_t bytes) {
     madvise(start, (bytes + huge_page * 3 / 4) / huge_page * huge_page, MADV_HUGEPAGE);
 #endif
     return {mapping, static_cast<std::byte*>(start) + shift};
+}
+
+std::shared_ptr<void> allocate_zeros(std::size_t bytes) {
+    std::shared_ptr<void> memory = allocate(bytes);
+    if (bytes < least_mapped) // The kernel clears the others.
+        std::memset(memory.get(), 0, bytes);
+    return memory;
 }
 
 } // namespace proxkit::detail

@@ -1,5 +1,6 @@
 #include "loader.hpp"
 
+#include <proxkit/detail/folders.hpp>
 #include <proxkit/plugin.hpp>
 
 #define BOOST_DLL_USE_STD_FS
@@ -83,14 +84,16 @@ std::string no_library_in(const fs::path& folder) {
 }
 
 /// Empty if the built-in library does load.
-std::string why_absent(const std::string& library) {
-    const fs::path file = built_in_folder() / ("proxkit-" + library + ".so");
+std::string why_absent(const std::string& library, Isa isa) {
     if (std::string_view(config::plugin_libraries).find(library) == std::string_view::npos)
         return fmt::format("This proxkit was built without it; add {} to PROXKIT_PLUGINS", library);
-    if (!fs::exists(file))
-        return file.string() + " is missing; install proxkit again";
+    const std::string name = "proxkit-" + library;
+    const auto files = builds_in(built_in_folder())[name];
+    const auto best = files.lower_bound(isa);
+    if (best == files.end())
+        return (built_in_folder() / name).string() + ".so is missing; install proxkit again";
     try {
-        load_library(file);
+        load_library(best->second);
     } catch (const std::exception& error) {
         return fmt::format("It cannot be loaded: {}", error.what());
     }
@@ -99,8 +102,10 @@ std::string why_absent(const std::string& library) {
 
 } // namespace
 
-fs::path built_in_folder() {
-    return fs::weakly_canonical(boost::dll::this_line_location()).parent_path() / "proxkit";
+const fs::path& built_in_folder() {
+    static const fs::path folder =
+        fs::weakly_canonical(boost::dll::this_line_location()).parent_path() / "proxkit";
+    return folder;
 }
 
 std::vector<Plugin> load_folder(const fs::path& folder, Isa isa, const Notify& notify) {
@@ -124,13 +129,13 @@ std::vector<Plugin> load_folder(const fs::path& folder, Isa isa, const Notify& n
     return plugins;
 }
 
-void refuse_if_optional(std::optional<Kind> kind, std::string_view name) {
+void refuse_if_optional(std::optional<Kind> kind, std::string_view name, Isa isa) {
     std::ifstream list(built_in_folder() / "optional.txt");
     std::string its_kind, its_name, library, needs;
     while (list >> its_kind >> its_name >> library >> std::quoted(needs)) {
         if (its_name != name || (kind && to_string(*kind) != its_kind))
             continue;
-        if (const std::string cause = why_absent(library); !cause.empty())
+        if (const std::string cause = why_absent(library, isa); !cause.empty())
             throw Error(fmt::format("the {} '{}' is in the plugin library '{}', which needs {}. {}",
                                     its_kind, name, library, needs, cause));
     }

@@ -5,6 +5,7 @@
 #include "loader.hpp"
 #include "model/preparation.hpp"
 
+#include <proxkit/detail/folders.hpp>
 #include <proxkit/detail/text.hpp>
 #include <proxkit/plugin.hpp>
 
@@ -118,7 +119,7 @@ const Plugin& Registry::find(Kind kind, std::string_view name) const {
     const auto found = catalogue_->plugins.find({kind, std::string(name)});
     if (found != catalogue_->plugins.end())
         return found->second;
-    detail::refuse_if_optional(kind, name);
+    detail::refuse_if_optional(kind, name, catalogue_->isa);
     std::vector<std::string> names;
     for (const Plugin* plugin : list(kind))
         names.push_back(plugin->declaration.name);
@@ -136,7 +137,7 @@ std::vector<const Plugin*> Registry::find(std::string_view name) const {
     }
     if (!found.empty())
         return found;
-    detail::refuse_if_optional({}, name);
+    detail::refuse_if_optional({}, name, catalogue_->isa);
     throw Error(fmt::format("nothing is named '{}'.{} See 'proxkit list'.", name,
                             detail::suggestion(name, names)));
 }
@@ -153,7 +154,9 @@ std::unique_ptr<detail::Component> Registry::make(Kind kind, const Spec& spec, S
     auto component = detail::guarded(label, [&] {
         setup.registry_ = this;
         setup.arguments_ =
-            detail::checked_arguments(detail::completed(kind, plugin.declaration), spec.arguments);
+            spec.plugin ? detail::checked_arguments(detail::completed(kind, plugin.declaration),
+                                                    spec.arguments)
+                        : detail::checked_arguments(plugin.declaration, spec.arguments);
         return plugin.make(setup);
     });
     component->label_ = label;
@@ -184,7 +187,8 @@ template <Real T>
 std::unique_ptr<LinearOperator<T>>
 Registry::linear_operator(const Spec& spec, const std::optional<Shape>& domain) const {
     if (context_.preparation) {
-        auto borrowed = context_.preparation->lend<T>(with({}), spec, domain);
+        auto borrowed =
+            context_.preparation->lend<T>(with({.tables = context_.tables}), spec, domain);
         borrowed->label_ = fmt::format("{} '{}'", to_string(Kind::linear_operator), spec.name);
         return borrowed;
     }

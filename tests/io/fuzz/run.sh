@@ -7,8 +7,8 @@ mkdir -p "$work/corpus"
 cd "$work"
 
 printf '#include "%s"\n' "$root"/framework/io/{.,formats,text}/*.cpp \
-    "$root"/framework/src/base/{array,memory}.cpp "$root/tests/io/fuzz/target.cpp" >unity.cpp
-read -ra libraries < <(pkg-config --cflags --libs fmt libjpeg libpng libtiff-4 libzip matio hdf5 pugixml | xargs)
+    "$root"/framework/src/base/{array,buffer,memory}.cpp "$root/tests/io/fuzz/target.cpp" >unity.cpp
+read -ra libraries < <(pkg-config --cflags --libs fmt libjpeg libpng libzip pugixml | xargs)
 clang++ -std=c++20 -O1 -gline-tables-only -D_GLIBCXX_ASSERTIONS \
     -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all \
     -I"$root/framework/include" -I"$root/framework/io" unity.cpp "${libraries[@]}" -o fuzz

@@ -1,10 +1,17 @@
 // libFuzzer's entry to the parsers. The first byte picks the file's extension.
 
+#include <proxkit/detail/folders.hpp>
 #include <proxkit/io.hpp>
 
 #include <array>
 #include <cstdio>
 #include <fstream>
+
+/// The formats in modules are parsed by other projects' libraries, and are left out.
+const std::filesystem::path& proxkit::detail::built_in_folder() {
+    static const std::filesystem::path none;
+    return none;
+}
 
 // NOLINTNEXTLINE(readability-identifier-naming): the name is libFuzzer's.
 extern "C" int LLVMFuzzerTestOneInput(const char* data, std::size_t size) {

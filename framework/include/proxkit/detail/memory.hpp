@@ -3,6 +3,7 @@
 #include <proxkit/shape.hpp>
 
 #include <cstddef>
+#include <memory>
 #include <string>
 
 namespace proxkit::detail {
@@ -19,6 +20,9 @@ PROXKIT_API void require_memory(std::size_t count, std::size_t size, const std::
 /// Throws unless the leanest solve fits, with this x and so many reals in y. It is for a problem to
 /// call before it spends long on a start.
 PROXKIT_API void require_room_to_solve(const Shape& x, std::size_t dual);
+
+/// As a Buffer's memory, but all 0.
+PROXKIT_API std::shared_ptr<void> allocate_zeros(std::size_t bytes);
 
 /// "512 bytes", "3.2 MB" or "1.5 GB".
 PROXKIT_API std::string bytes_text(double bytes);

@@ -1,4 +1,4 @@
-#include "formats/tiff_stack.hpp"
+#include "formats/tiff/stack.hpp"
 
 #include "text/scan.hpp"
 

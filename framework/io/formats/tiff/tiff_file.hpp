@@ -1,6 +1,7 @@
 #pragma once
 
 #include "file.hpp"
+#include "modules.hpp"
 
 #include <tiffio.h>
 
@@ -49,5 +50,8 @@ private:
     std::string error_;
     Handle<TIFF, TIFFClose> tiff_;
 };
+
+Contents read_tiff(const Source& source);
+void write_tiff(const Target& target, const Array& array);
 
 } // namespace proxkit::io

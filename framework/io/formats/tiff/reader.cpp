@@ -1,8 +1,8 @@
 // Reads the pages of a TIFF file into one array.
 
 #include "formats.hpp"
-#include "formats/tiff_page.hpp"
-#include "formats/tiff_stack.hpp"
+#include "formats/tiff/page.hpp"
+#include "formats/tiff/stack.hpp"
 #include "text/scan.hpp"
 
 #include <numeric>

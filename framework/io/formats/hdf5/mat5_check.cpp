@@ -2,7 +2,7 @@
 // few values with whatever was in memory. So the file's frame is checked here first.
 
 #include "file.hpp"
-#include "formats.hpp"
+#include "formats/hdf5/hdf5.hpp"
 #include "memory.hpp"
 
 #include <matio.h>

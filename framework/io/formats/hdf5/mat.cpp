@@ -1,7 +1,7 @@
 // MATLAB files, versions 4 to 7.3, through matio.
 
 #include "file.hpp"
-#include "formats.hpp"
+#include "formats/hdf5/hdf5.hpp"
 #include "memory.hpp"
 #include "sparse.hpp"
 
@@ -207,16 +207,9 @@ int write_mat_variable(mat_t* file, const Variable& variable, matio_classes kind
     return Mat_VarWrite(file, stored.get(), MAT_COMPRESSION_NONE);
 }
 
-} // namespace
-
 std::vector<std::string> mat_names(const std::string& path) {
     require_sound_mat5(path);
     return all_names(path, matio_names(path));
-}
-
-Matrix read_mat(const Source& source) {
-    require_sound_mat5(source.path);
-    return read_checked_mat(source);
 }
 
 Matrix read_checked_mat(const Source& source) {
@@ -245,6 +238,11 @@ Matrix read_checked_mat(const Source& source) {
     return mat_dense(array, shape);
 }
 
+Matrix read_mat(const Source& source) {
+    require_sound_mat5(source.path);
+    return read_checked_mat(source);
+}
+
 void write_mat(const std::string& path, const std::vector<Variable>& variables) {
     const bool large =
         std::any_of(variables.begin(), variables.end(), [](const Variable& variable) {
@@ -267,5 +265,10 @@ void write_mat(const std::string& path, const std::vector<Variable>& variables) 
     if (!written || errno == ENOSPC || errno == EDQUOT || errno == EFBIG || errno == EIO)
         fail("cannot write: {}", errno != 0 ? system_cause() : matio_complaint());
 }
+
+} // namespace
+
+extern "C" PROXKIT_API const Hdf5Module proxkit_library{
+    read_hdf5, hdf5_names, hdf5_text, read_mat, mat_names, read_checked_mat, write_mat};
 
 } // namespace proxkit::io

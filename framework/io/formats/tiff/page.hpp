@@ -1,6 +1,6 @@
 #pragma once
 
-#include "formats/tiff_file.hpp"
+#include "formats/tiff/tiff_file.hpp"
 #include "memory.hpp"
 #include "picture.hpp"
 

@@ -2,7 +2,7 @@
 // a row (i, j, value[, imaginary part]) for each entry, and a last row that holds its size.
 
 #include "file.hpp"
-#include "formats.hpp"
+#include "formats/hdf5/hdf5.hpp"
 #include "memory.hpp"
 #include "sparse.hpp"
 

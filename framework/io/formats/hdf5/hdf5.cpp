@@ -1,7 +1,7 @@
 // HDF5 datasets of integers, floats, booleans or complex pairs, through libhdf5.
 
+#include "formats/hdf5/hdf5.hpp"
 #include "file.hpp"
-#include "formats.hpp"
 #include "memory.hpp"
 
 #include <hdf5.h>

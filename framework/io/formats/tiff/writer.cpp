@@ -2,7 +2,7 @@
 // of each slice, unless the pixels are plain RGB, and a description that tells the axes.
 
 #include "formats.hpp"
-#include "formats/tiff_file.hpp"
+#include "formats/tiff/tiff_file.hpp"
 #include "levels.hpp"
 #include "picture.hpp"
 
@@ -159,5 +159,7 @@ private:
 void write_tiff(const Target& target, const Array& array) {
     TiffWriter(target, array).write();
 }
+
+extern "C" PROXKIT_API const TiffModule proxkit_library{read_tiff, write_tiff};
 
 } // namespace proxkit::io
