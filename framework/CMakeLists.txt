@@ -21,7 +21,9 @@ add_library(proxkit SHARED ${sources})
 add_library(proxkit::proxkit ALIAS proxkit)
 target_compile_features(proxkit PUBLIC cxx_std_20)
 target_compile_options(proxkit PRIVATE
-    $<$<CONFIG:Release>:-O2> -fopenmp-simd $<$<CXX_COMPILER_ID:Clang>:-Wno-pass-failed>)
+    $<$<CONFIG:Release>:-O2> -fopenmp-simd -fno-trapping-math
+    $<$<CXX_COMPILER_ID:Clang>:-Wno-pass-failed>
+    -fno-semantic-interposition) # So that it may inline what it exports.
 target_include_directories(proxkit
     PUBLIC "$<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>"
            "$<BUILD_INTERFACE:${CMAKE_CURRENT_BINARY_DIR}/include>"
@@ -43,7 +45,6 @@ endforeach()
 set_source_files_properties(src/linalg/ldl.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 add_subdirectory(io)
-target_compile_options(proxkit_io PRIVATE $<$<CONFIG:Release>:-O2>)
 set_target_properties(proxkit proxkit_io PROPERTIES SOVERSION ${PROXKIT_ABI})
 
 include(cmake/ProxkitPlugin.cmake)

@@ -13,9 +13,10 @@ public:
                 .summary = "Restarted primal-dual iteration that chooses and adapts its own steps.",
                 .details = "Balances the primal step against a dual step for each term, by the "
                            "distances that the iterates travel, and switches between "
-                           "over-relaxation and Halpern's iteration. Where the operators allow it "
-                           "and it pays, it goes on with exact steps. If sigma or tau is given, "
-                           "the steps stay fixed.",
+                           "over-relaxation and Halpern's iteration. Where the prox of f is dear "
+                           "and the terms are stencils, it takes two dual steps for each primal "
+                           "one. Where the operators allow it and it pays, it goes on with exact "
+                           "steps. If sigma or tau is given, the steps stay fixed.",
                 .example = "auto"};
     }
 

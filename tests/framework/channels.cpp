@@ -35,6 +35,17 @@ TEST_CASE("each channel gets the bits of its own solve, on any number of threads
     }
 }
 
+TEST_CASE("channels that are written in several batches all reach their places") {
+    constexpr std::size_t channels = 70;
+    const Problem problem = stepped_scene(channels);
+    const Result whole = solve(registry(), problem, {.tol = 0, .max_iter = 3});
+    for (std::size_t k = 0; k < channels; ++k) {
+        const Result one = solve(registry(), problem.channel(k), {.tol = 0, .max_iter = 3});
+        CHECK(last_axis_slice(whole.x, k, channels) == values_of(one.x));
+        CHECK(last_axis_slice(whole.y, k, channels) == values_of(one.y));
+    }
+}
+
 TEST_CASE("a Solver on the whole problem finds the channels' optimum, in the same shapes") {
     for (const Arguments& arguments :
          {Arguments{}, {{"noise", 0.2}}, {{"noise", 0.2}, {"nonnegative", true}}}) {

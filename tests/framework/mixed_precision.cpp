@@ -53,6 +53,33 @@ TEST_CASE("the result meets its constraint in f64, however the run ends") {
     }
 }
 
+TEST_CASE("a frame of 64² meets it too, and a certificate leaves its bits alone") {
+    const auto given = imaging::measure(registry(), imaging::phantom(64), {.ratio = 0.1});
+    CHECK(is_in_f32(Solver(registry(), tv_cs_of(given))));
+    const Result plain = solve(registry(), tv_cs_of(given));
+    const Result certified = solve(registry(), tv_cs_of(given), {.certify = true});
+    CHECK(misfit(given, plain.x) < 1e-14);
+    CHECK(certified.evidence == Evidence::proved);
+    CHECK((values_of(certified.x) == values_of(plain.x)));
+}
+
+TEST_CASE("two Hadamard operators of one run share no table that differs") {
+    // With every row measured, x is the mean of the two images.
+    Random random(1);
+    Problem problem{.shape = Shape{side, side}};
+    Values mean(side * side);
+    for (const std::uint64_t seed : {1, 2}) {
+        const Array image = random_array({side, side}, random);
+        const auto given = imaging::measure(registry(), image, {.ratio = 1, .seed = seed});
+        problem.terms.push_back(
+            {{"squared-l2", {{"center", given.b}}}, imaging::pattern_of(given)});
+        for (std::size_t i = 0; i < mean.size(); ++i)
+            mean[i] += image[i] / 2;
+    }
+    CHECK(is_in_f32(Solver(registry(), problem)));
+    CHECK(relative_error(values_of(solve(registry(), problem, {.tol = 1e-10}).x), mean) < 1e-4);
+}
+
 TEST_CASE("offsets, extreme scales and tight tolerances are met as in f64") {
     for (const auto& [level, height, tol] : {std::tuple(0.0, 1.0, 1e-9),
                                              {1e3, 1.0, 1e-4},

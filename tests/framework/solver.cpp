@@ -53,6 +53,7 @@ TEST_CASE("a step allocates nothing, once the first checks have filled the pools
         std::vector<std::size_t> counts;
         counts.reserve(1000);
         Options options{.scheme = scheme, .tol = 1e-12, .max_iter = 250, .threads = 2};
+        options.mixed_precision = false; // The change of precision makes a new engine.
         options.interrupted = [&] {
             counts.push_back(allocations);
             return false;

@@ -40,11 +40,14 @@ TEST_CASE("a diagonal over six decades is measured, though it is local and decla
 TEST_CASE("a level that only two weak pixels hold is found, at any offset") {
     // The slopes cost far more, so the image is nearly flat, and halfway between the two.
     constexpr double weight = 1e-3;
-    for (const double offset : {0.0, 1e5}) {
-        const Array data = image_of([&](std::size_t i) { return offset + (i == 0 ? 9 : 11); });
+    for (const auto& [offset, tol] :
+         {std::pair(0.0, 1e-4), {1e5, 1e-4}, {0.0, 1e-6}, {1e5, 1e-6}}) {
+        const Array data =
+            image_of([level = offset](std::size_t i) { return level + (i == 0 ? 9 : 11); });
         const Array known = image_of([](std::size_t i) { return i == 0 || i == 5 ? weight : 0; });
-        const Result result = solve_alone(
-            {.f = fit_to(data, known), .terms = {{"squared-l2", slopes()}}}, {.max_iter = 3000});
+        const Result result =
+            solve_alone({.f = fit_to(data, known), .terms = {{"squared-l2", slopes()}}},
+                        {.tol = tol, .max_iter = 1000});
         CHECK(result.status == Status::converged);
         CHECK(result.x[pixels / 2] - offset == doctest::Approx(10).epsilon(1e-3));
     }

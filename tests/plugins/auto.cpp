@@ -22,7 +22,7 @@ std::size_t best_fixed_iterations(const Problem& problem, double sigma, std::siz
     return limit;
 }
 
-TEST_CASE("auto needs a sixth of icp-yyx's iterations on the reference cases" * needs_data()) {
+TEST_CASE("auto needs a ninth of icp-yyx's iterations on the reference cases" * needs_data()) {
     const std::vector<SolvedCase> cases = solved_cases();
     double product = 1;
     for (const SolvedCase& each : cases) {
@@ -31,7 +31,22 @@ TEST_CASE("auto needs a sixth of icp-yyx's iterations on the reference cases" * 
         CHECK_MESSAGE(gain > 3, each.name);
         product *= gain;
     }
-    CHECK(std::pow(product, 1 / static_cast<double>(cases.size())) >= 6);
+    CHECK(std::pow(product, 1 / static_cast<double>(cases.size())) >= 9);
+}
+
+TEST_CASE("auto recovers a sparse gradient from few readings, with polyhedral priors too") {
+    Values blocks(64 * 64);
+    for (std::size_t i = 0; i < blocks.size(); ++i)
+        blocks[i] = 1000 + (i % 64 / 20 == 1 && i / 64 / 20 == 1 ? 3 : 0);
+    const Array truth({64, 64}, blocks);
+    for (const char* prior : {"tv", "anisotropic"}) {
+        Arguments arguments =
+            imaging::arguments_of(imaging::measure(registry(), truth, {.ratio = 0.1}));
+        arguments.emplace("regularizer", prior);
+        const Result result = solve_alone(registry().problem({"tv-cs", arguments}));
+        CHECK(result.status == Status::converged);
+        CHECK(relative_error(result.x, truth) < 1e-6);
+    }
 }
 
 TEST_CASE("auto beats icp-yyx where recovery is exact, and over-relaxation alone would orbit") {

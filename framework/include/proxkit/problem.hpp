@@ -40,6 +40,11 @@ struct Substitution {
     Spec inverse; ///< P⁻¹.
 };
 
+/// An x and a y, in the shapes of a result's.
+struct Solution {
+    Array x, y;
+};
+
 /// min f(x) + h(x) + Σ gᵢ(Aᵢx), by name. It is plain data: each solve makes its own functions and
 /// operators.
 struct Problem {
@@ -68,6 +73,10 @@ struct Problem {
     std::vector<Term> smooth{};
     /// `channel` counts the first axis, and channel(k) is the problem of x[k, …].
     bool channels_first = false;
+    /// If set, solves the problem by a direct method. The default scheme starts there, whatever
+    /// other start is given, and the verdict is reached as for any iterate. One of another size,
+    /// as after a term was added, is not used.
+    std::function<Solution()> direct_solution{};
 };
 
 } // namespace proxkit

@@ -21,8 +21,8 @@ protected:
     /// How an epoch goes on from w and Tw.
     enum class Path {
         halpern, ///< w ← (k·(2Tw − w) + anchor) / (k + 1), at its step k.
-        /// That on an orbit, and w ← w + ρ(Tw − w) on a slope. Where it pays, T gives way to exact
-        /// steps.
+        /// That on an orbit, and w ← w + ρ(Tw − w) on a slope. Where it pays, the default T takes
+        /// two dual steps, or gives way to exact steps.
         adaptive,
         own ///< map() moves x and y itself.
     };

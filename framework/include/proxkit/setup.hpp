@@ -5,7 +5,9 @@
 #include <proxkit/operator.hpp>
 #include <proxkit/spec.hpp>
 
+#include <functional>
 #include <string_view>
+#include <typeinfo>
 
 namespace proxkit {
 
@@ -77,6 +79,15 @@ public:
     linear_operator(std::string_view name, const std::optional<Shape>& domain) const;
     [[nodiscard]] const Registry& registry() const { return *registry_; }
 
+    /// A Table(arguments…), which must depend on shape() and on the parameter `name` alone. The two
+    /// precisions of a mixed run then build it once.
+    template <class Table, class... Given>
+    [[nodiscard]] std::shared_ptr<const Table> table(std::string_view name,
+                                                     const Given&... arguments) const {
+        return std::static_pointer_cast<const Table>(
+            shared(name, typeid(Table), [&] { return std::make_shared<Table>(arguments...); }));
+    }
+
     /// Tells the user something that stops nothing. To refuse, throw an Error.
     void warn(const std::string& message) const;
 
@@ -87,6 +98,9 @@ private:
     Setup() = default;
     [[nodiscard]] Array as_coefficients(std::string_view name) const;
     [[nodiscard]] Array as_point(std::string_view name) const;
+    [[nodiscard]] std::shared_ptr<void>
+    shared(std::string_view name, const std::type_info& type,
+           const std::function<std::shared_ptr<void>()>& make) const;
 
     const Registry* registry_ = nullptr;
     Arguments arguments_;

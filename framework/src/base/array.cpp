@@ -1,4 +1,5 @@
 #include <proxkit/array.hpp>
+#include <proxkit/buffer.hpp>
 #include <proxkit/error.hpp>
 
 #include <fmt/format.h>
@@ -27,7 +28,12 @@ namespace {
 template <Real To, Real From>
 Array converted(const Array& array) {
     const auto values = array.values<From>();
-    return {array.shape(), std::vector<To>(values.begin(), values.end())};
+    const auto copy = std::make_shared<Buffer<To>>(values.size());
+    To* to = copy->data();
+#pragma omp simd
+    for (std::size_t i = 0; i < values.size(); ++i)
+        to[i] = static_cast<To>(values[i]);
+    return {array.shape(), to, copy};
 }
 
 } // namespace

@@ -18,12 +18,18 @@ template <Real T, std::size_t lanes, std::size_t count>
 [[gnu::always_inline]] inline void combine_from(const WeightedInputs<T>& sum, T* out,
                                                 std::size_t& i, std::size_t size) {
     using Values = typename Pack<T, lanes>::Type;
-    const auto inputs = sum.inputs;
-    const auto factors = sum.factors;
+    std::array<const T*, 4> inputs{}; // One by one, as the caller has just stored them.
+    std::array<T, 4> factors{sum.factors[0]};
+#pragma GCC unroll 4
+    for (std::size_t j = 0; j < count; ++j) {
+        inputs[j] = sum.inputs[j];
+        factors[j] = sum.factors[j];
+    }
 #pragma GCC unroll 2
     for (; i + lanes <= size; i += lanes) {
-        Values term;
-        std::memcpy(&term, inputs[0] + i, sizeof term);
+        Values term = Values{} + 1;
+        if constexpr (count > 0)
+            std::memcpy(&term, inputs[0] + i, sizeof term);
         Values total = factors[0] * term;
 #pragma GCC unroll 4
         for (std::size_t j = 1; j < count; ++j) {
@@ -34,7 +40,7 @@ template <Real T, std::size_t lanes, std::size_t count>
     }
 }
 
-template <Real T, std::size_t bytes, std::size_t count = 1>
+template <Real T, std::size_t bytes, std::size_t count = 0>
 [[gnu::always_inline]] inline void combine_loop(const WeightedInputs<T>& sum, T* out,
                                                 std::size_t size) {
     if (sum.count == count) {
@@ -43,6 +49,18 @@ template <Real T, std::size_t bytes, std::size_t count = 1>
         combine_from<T, 1, count>(sum, out, i, size);
     } else if constexpr (count < 4) {
         combine_loop<T, bytes, count + 1>(sum, out, size);
+    }
+}
+
+/// The sum of the lanes, half upon half.
+template <class T, std::size_t lanes>
+[[gnu::always_inline]] inline double folded(const typename Pack<T, lanes>::Type& values) {
+    if constexpr (lanes == 2) {
+        return double{values[0]} + values[1];
+    } else {
+        typename Pack<T, lanes / 2>::Type halves[2]; // NOLINT(*-c-arrays)
+        std::memcpy(static_cast<void*>(halves), &values, sizeof values);
+        return folded<T, lanes / 2>(halves[0] + halves[1]);
     }
 }
 
@@ -67,10 +85,7 @@ template <Real T, Real Wide, std::size_t bytes, bool distance>
             sums[chain] += __builtin_convertvector(p, Sums) * __builtin_convertvector(q, Sums);
         }
 
-    const Sums joined = (sums[0] + sums[1]) + (sums[2] + sums[3]);
-    double total = 0;
-    for (std::size_t lane = 0; lane < lanes; ++lane)
-        total += joined[lane];
+    double total = folded<Wide, lanes>((sums[0] + sums[1]) + (sums[2] + sums[3]));
     for (; i < size; ++i) {
         const double p = a[i], q = b[i];
         total += distance ? (p - q) * (p - q) : p * q;

@@ -7,7 +7,7 @@
 
 namespace proxkit::detail {
 
-/// Σ factors[j]·inputs[j] over j < count.
+/// Σ factors[j]·inputs[j] over j < count, or with no inputs the constant factors[0].
 template <Real T>
 struct WeightedInputs {
     std::size_t count;

@@ -10,9 +10,20 @@
 #include <optional>
 
 namespace proxkit {
+namespace {
+
+/// Set while a thread works for a run that has no others. An arena of one costs more than a step of
+/// a small problem.
+thread_local bool is_alone = false; // NOLINT(cppcoreguidelines-avoid-non-const-global-variables)
+
+std::size_t threads_in_arena() {
+    return static_cast<std::size_t>(tbb::this_task_arena::max_concurrency());
+}
+
+} // namespace
 
 std::size_t thread_count() {
-    return static_cast<std::size_t>(tbb::this_task_arena::max_concurrency());
+    return is_alone ? 1 : threads_in_arena();
 }
 
 namespace detail {
@@ -38,17 +49,24 @@ struct Threads::Arena {
     tbb::task_arena arena;
 };
 
-Threads::Threads(std::size_t count)
-    : arena_(std::make_unique<Arena>(static_cast<int>(count > 0 ? count : thread_count()))) {}
+Threads::Threads(std::size_t count) : count_(count > 0 ? count : thread_count()) {}
 
 Threads::~Threads() = default;
 
-std::size_t Threads::count() const {
-    return static_cast<std::size_t>(arena_->arena.max_concurrency());
-}
-
 void Threads::enter(const std::function<void()>& work) {
-    arena_->arena.execute(work);
+    const auto as_asked = [&] {
+        const auto restore = [earlier = is_alone](bool* flag) { *flag = earlier; };
+        const std::unique_ptr<bool, decltype(restore)> scope(&is_alone, restore);
+        is_alone = count_ == 1;
+        work();
+    };
+    if (count_ == 1)
+        return as_asked();
+    if (count_ == threads_in_arena())
+        return tbb::this_task_arena::isolate(as_asked);
+    if (!arena_)
+        arena_ = std::make_unique<Arena>(static_cast<int>(count_));
+    arena_->arena.execute(as_asked);
 }
 
 } // namespace detail

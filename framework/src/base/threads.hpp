@@ -15,7 +15,7 @@ public:
     Threads& operator=(const Threads&) = delete;
     ~Threads();
 
-    [[nodiscard]] std::size_t count() const;
+    [[nodiscard]] std::size_t count() const { return count_; }
 
     /// Runs `work` on the calling thread, with these threads at its service.
     template <class Work>
@@ -27,7 +27,8 @@ private:
     void enter(const std::function<void()>& work);
 
     struct Arena;
-    std::unique_ptr<Arena> arena_;
+    std::size_t count_;
+    std::unique_ptr<Arena> arena_; ///< If the caller's has another number of threads.
 };
 
 } // namespace proxkit::detail

@@ -19,7 +19,7 @@ std::shared_ptr<const Explicit> Bounds::matrix() const {
     return Explicit::for_proofs(point_.engine, steps_, factors_per_repair(point_.engine));
 }
 
-void Bounds::raise_lower(double tol, bool spare_no_effort) {
+void Bounds::raise_lower(double tol, bool spare_no_effort, Settling settling) {
     if (!can_have_lower())
         return;
     dual_.is_enough = [this, tol] { return gap() <= tol; };
@@ -37,7 +37,7 @@ void Bounds::raise_lower(double tol, bool spare_no_effort) {
     }
     if (!dual_.is_enough() && spare_no_effort && !was_decisive_) {
         was_dear_ = true;
-        polish(point_, written.get(), dual_);
+        polish(point_, written.get(), settling, dual_);
     }
 }
 

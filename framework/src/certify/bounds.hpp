@@ -1,6 +1,7 @@
 #pragma once
 
 #include "dual_bound.hpp"
+#include "settling.hpp"
 
 #include <proxkit/solver.hpp>
 
@@ -20,7 +21,7 @@ public:
     /// Whether there can be a lower bound: in f64, and if all conjugates have values.
     [[nodiscard]] bool can_have_lower() const;
     /// Tries the provers, from the cheapest to the dearest, until the gap is within `tol`.
-    void raise_lower(double tol, bool spare_no_effort);
+    void raise_lower(double tol, bool spare_no_effort, Settling settling);
 
     [[nodiscard]] double lower() const;
     /// Over the smaller of the two in size.

@@ -72,7 +72,8 @@ std::optional<Verdict> Certifier::examine(const Iterate& w, double iteration, do
 
     Bounds bounds(point, objective, iteration, lower_);
     if (seeks_bound || objective == 0)
-        bounds.raise_lower(tol_, is_nominated && (certify_ || is_small(point.engine)));
+        bounds.raise_lower(tol_, is_nominated && (certify_ || is_small(point.engine)),
+                           {precisions_, w, iteration});
     lower_ = bounds.lower();
     last_attempt_ = is_nominated ? iteration : last_attempt_;
     const double later = work::growth_between_attempts * iteration;
@@ -141,6 +142,9 @@ bool Certifier::is_worth_waiting(const Bounds& bounds, double iteration) {
 }
 
 Certificate Certifier::certificate(const Iterate& w, double iteration, double objective) {
+    // The allowance for rounding grows with x, and vanishes at x = 0.
+    if (last_attempt_ == iteration && std::isfinite(lower_))
+        return certificate_of(objective, std::min(lower_, objective));
     const Point point(precisions_.precisely(w));
     if (point.engine.precision() != Precision::f64)
         return {.message = "no lower bound: it needs f64, which this proxkit was built without"};
@@ -152,11 +156,10 @@ Certificate Certifier::certificate(const Iterate& w, double iteration, double ob
     }
     Bounds bounds(point, objective, iteration, lower_);
     if (last_attempt_ != iteration)
-        bounds.raise_lower(tol_, true);
+        bounds.raise_lower(tol_, true, {precisions_, w, iteration});
     if (!std::isfinite(bounds.lower()))
         return {.message = "no lower bound: no point near y is known to lie in the domains of all "
                            "the conjugates"};
-    // The allowance for rounding grows with x, and vanishes at x = 0.
     return certificate_of(objective, std::min(bounds.lower(), objective));
 }
 

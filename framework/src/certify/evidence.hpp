@@ -1,6 +1,7 @@
 #pragma once
 
 #include "dual_bound.hpp"
+#include "settling.hpp"
 
 /// What can be shown of one iterate, each in a file of its own. `steps` are those of the run so
 /// far, and about as many may be spent.
@@ -26,7 +27,7 @@ std::optional<double> feasible_objective(const Point& point, const SparseMatrix&
 
 /// Looks for a better lower bound by iterating on y alone, which serves domains of any shape. It
 /// may take some hundreds of steps. `matrix` may be null.
-void polish(const Point& point, const Explicit* matrix, DualBound& bound);
+void polish(const Point& point, const Explicit* matrix, Settling& settling, DualBound& bound);
 
 /// Whether x minimises every function at once, but for the rounding of a run with this ε. No
 /// relative gap closes on such a fit, whose optimum is 0.

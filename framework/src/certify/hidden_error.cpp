@@ -9,24 +9,18 @@ bool may_hide_error(const Point& point, double size, double allowed, double step
     const double reach = point.reach(point.y);
     if (!(reach > 0 && size > 0))
         return size == 0;
-    Doubles slopes, kinks, inverses;
+    Doubles slopes, kinks;
     for (std::size_t space = 0; space < engine.spaces().size(); ++space) {
         const double norm = space < point.blocks() ? 1 : point.norm(space - point.blocks());
         slopes.push_back(reach / (norm > 0 ? norm : 1));
         kinks.push_back(slopes.back() * slopes.back() / size);
-        inverses.push_back(1 / kinks.back());
     }
     const Factor of_f{std::span(kinks).first(point.blocks())},
         of_g{std::span(kinks).subspan(point.blocks())};
-    const Factor inverses_of_f{std::span(inverses).first(point.blocks())};
     const auto response = [&](Side side, const Vector& push) -> Vector {
         if (side == Side::dual)
             return point.prox_g_conjugate(of_g, point.plus_A(point.y + push, of_g, point.x));
-        const Vector v = point.plus_At(push + of_f * point.x, -1, point.y);
-        if (point.f_traits().separable)
-            return point.prox_f_conjugate(of_f, v);
-        // Moreau's identity, in the engine's own passes.
-        return v - of_f * point.prox_f(inverses_of_f, inverses_of_f * v);
+        return point.prox_f_conjugate(of_f, point.plus_At(push + of_f * point.x, -1, point.y));
     };
 
     Vector r = response(Side::primal, constant(engine, Side::primal, 0));

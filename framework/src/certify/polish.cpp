@@ -24,9 +24,15 @@ public:
             prepare_solves(*spectrum_);
     }
 
-    void run() {
+    void run(Settling& settling) {
         if (matrix_ != nullptr && try_bounds())
             return;
+        while (const auto settled = least_gain_ > 0 ? settling.next() : std::nullopt) {
+            y = *settled;
+            bound_.try_nearly_feasible(cancelled(y, excess(-At(y))), least_gain_);
+            if (bound_.is_enough())
+                return;
+        }
         for (int round = 0; round < 10; ++round) {
             shrink_residual(300 << round, round < 4 ? 25 : 100);
             if (round % 2 == 1 && try_bounds())
@@ -84,6 +90,11 @@ private:
         return xi - prox_f_conjugate(no_step, xi);
     }
 
+    /// near + Az, where AᵀAz = rest.
+    [[nodiscard]] Vector cancelled(const Vector& near, const Vector& rest) const {
+        return spectrum_ ? plus_A(near, Factor(solved_), spectrum_->solve(rest)) : near;
+    }
+
     /// y + Az, where z cancels the excess of −Aᵀy. Conjugate gradients find the smallest such
     /// change, and an exact solve finishes.
     [[nodiscard]] Vector corrected() const {
@@ -94,8 +105,8 @@ private:
             if (length(rest) <= goal)
                 break;
             descend(near, rest, least_gain_ > 0 ? 0.1 * length(rest) : goal);
-            if (least_gain_ > 0 && spectrum_)
-                near = plus_A(near, Factor(solved_), spectrum_->solve(rest));
+            if (least_gain_ > 0)
+                near = cancelled(near, rest);
         }
         return near;
     }
@@ -126,8 +137,8 @@ private:
 
 } // namespace
 
-void polish(const Point& point, const Explicit* matrix, DualBound& bound) {
-    Polisher(point, matrix, bound).run();
+void polish(const Point& point, const Explicit* matrix, Settling& settling, DualBound& bound) {
+    Polisher(point, matrix, bound).run(settling);
 }
 
 } // namespace proxkit::detail

@@ -80,10 +80,14 @@ double Residuals::dual(std::size_t term) const {
     return ratio_or_zero(root(dual_, term), scale);
 }
 
+bool Residuals::has_x_moved() const {
+    return root(travelled_) > rounding::fresh * epsilon_ * root(x_);
+}
+
 void Residuals::discount_if_held(const Iterate& proxes) {
     const auto& [x, y] = proxes;
     const double noise = rounding::fresh * epsilon_;
-    if (!splitting_.f_traits().indicator || root(travelled_) > noise * root(x_))
+    if (!splitting_.f_traits().indicator || has_x_moved())
         return;
     const Vector push = splitting_.At(y);
     const double step = ratio_or_zero(root(x_), root(squared_norm(push)));

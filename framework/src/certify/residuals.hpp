@@ -40,6 +40,9 @@ public:
     [[nodiscard]] double objective() const { return f_.value() + g_of_ax_.value(); }
     [[nodiscard]] double size_of_x() const { return std::sqrt(x_.value()); }
 
+    /// Since the earlier x, and by more than rounding.
+    [[nodiscard]] bool has_x_moved() const;
+
     /// Each against the size of what it is the difference of.
     [[nodiscard]] double primal() const;
     [[nodiscard]] double dual(std::size_t term) const;

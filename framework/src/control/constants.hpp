@@ -28,6 +28,13 @@ inline constexpr double straight_path = 1.3, straight_short_path = 0.75, short_o
 inline constexpr double pull_that_pays = 0.3, telling_pull = 10;
 } // namespace epoch
 
+namespace pair {
+/// Each of two dual steps is so many times σ. At 2, the fastest direction would not move.
+inline constexpr double stretch = 1.9;
+/// That is most of the lead that a kink of g asks for, and all that a warm start does.
+inline constexpr double most_lead = 1.15;
+} // namespace pair
+
 namespace balance {
 /// After so many updates the nth is damped by (c/n)², which the proof of convergence needs.
 inline constexpr double free_updates = 32, free_updates_exact = 100;
@@ -36,6 +43,9 @@ inline constexpr double step_change = 100, penalty_change = 16, unit_change = 10
 /// The most that they drift from their first values, which keeps products of them within f32.
 inline constexpr double step_drift = 1e12, penalty_drift = 1e30, unit_drift = 1e3;
 inline constexpr double least_penalty_f32 = 1e-20, least_penalty_f64 = 1e-100;
+/// A σ that falls so many times in a row follows no phase. Then x is on a slope that is longer than
+/// an epoch can show, as in a large hole, and the next fall is doubled.
+inline constexpr double lasting_fall = 3, trust_in_lasting_fall = 2;
 /// A multiplier that rests, as that of a slack constraint does, may be needed again.
 inline constexpr double least_share_of_load = 1e-3;
 /// Rounding can hide a way of this many ε for each step.
@@ -48,6 +58,8 @@ inline constexpr double weight_of_bound = 0.15;
 /// One penalty for a whole space is a compromise. A kink of g is worth a lead, and a high penalty
 /// on x holds back all of it for the sake of the entries that f pins.
 inline constexpr double lead_of_f = 0.5, lead_of_g = 1.5;
+/// A penalty on x of this share of the least eigenvalue of AᵀΣA holds nothing back.
+inline constexpr double share_of_least_gain = 0.1;
 /// A group that moved less than this share of what is usual tells little about its curvature.
 inline constexpr double little_travel = 0.03;
 /// The secant of a function that is not separable mixes flat and steep directions, and swings.
@@ -85,6 +97,8 @@ namespace work {
 inline constexpr double exact_trifle = 3e7, proof_trifle = 1e8;
 /// So are thousands of steps on this many reals.
 inline constexpr double small_problem = 4096;
+/// Nor does anyone miss the memory of a few more vectors, if x and y take so many bytes.
+inline constexpr double light_iterate = 4e6;
 /// A hard problem takes about so many factors and exact steps. They are begun when a share of
 /// that has been spent on linearised ones.
 inline constexpr double factors_per_run = 20, exact_steps_per_run = 300, share_spent_in_vain = 0.25;
@@ -113,9 +127,9 @@ inline constexpr double gradient_steps_on_bound = 30;
 } // namespace work
 
 namespace schedule {
-/// The next check is after ln(error/tol) / 12 of the steps so far, as the error falls about as
-/// 1/k².
-inline constexpr double log_error_per_doubling = 12, densest = 0.08;
+/// The next check is after ln(error/tol) / 9 of the steps so far, as the error seldom falls faster
+/// than 1/k⁹. The checks of a small problem cost nothing, and come a little sooner.
+inline constexpr double log_error_per_doubling = 9, log_error_if_small = 12, densest = 0.08;
 /// But no later than this, so that a sudden end is not missed by much.
 inline constexpr double longest_gap = 24, longest_share = 0.25;
 /// A small problem is examined from here on, whatever its residuals say.
@@ -146,6 +160,11 @@ inline constexpr double margin_of_bound = 0.01;
 /// A proof is worth waiting for while its gap shrinks to this share in each doubling of the run and
 /// so many steps. Where an estimate is cheap, only if the gap is within so many tolerances.
 inline constexpr double narrowing = 0.8, patience_for_a_gap = 50, near_gap = 4;
+/// A bound lags behind the objective, which wanted a large σ. So y goes on for this share of the
+/// run, at most so many times, with a τ that grows from about the run's own to five times that.
+/// Less relaxation damps what the changes stir up.
+inline constexpr double share_for_settling = 0.55, settlings = 3, settling_relaxation = 1.7;
+inline constexpr double first_boldness = 2, last_boldness = 10;
 /// A unit direction is near a ray if it leaves its cones by less than this share, and if so much of
 /// it is left once it is inside.
 inline constexpr double near_ray = 0.1, least_ray = 1e-3;
@@ -173,8 +192,10 @@ inline constexpr double large_blur = 1e-3;
 /// A run leaves f32 when its error is down to so many blurs.
 inline constexpr double blurs_in_f32 = 4, blurs_near_rounding = 100;
 /// Data outside this range stay in f64, since products of three must fit a float. So do fewer
-/// numbers, which would gain nothing.
-inline constexpr double least_in_f32 = 1e-6, most_in_f32 = 1e10, fewest_in_f32 = 1 << 15;
+/// numbers, which would not earn the second set-up back. An f that is made of another plugin, as of
+/// a transform, has dearer steps and earns it sooner.
+inline constexpr double least_in_f32 = 1e-6, most_in_f32 = 1e10;
+inline constexpr double fewest_in_f32 = 1 << 15, fewest_with_dear_f = 1 << 12;
 } // namespace rounding
 
 } // namespace proxkit::detail

@@ -2,6 +2,7 @@
 #include "exact.hpp"
 #include "first_iterate.hpp"
 #include "linearised.hpp"
+#include "pairs.hpp"
 
 #include <proxkit/restarted.hpp>
 
@@ -18,9 +19,10 @@ class RestartedScheme::Controller {
 public:
     Controller(RestartedScheme& scheme, const SchemeStart& start, Path path)
         : scheme_(scheme), engine_(*start.engine), path_(path), by_gradient_(takes_h_by_gradient()),
+          takes_pairs_(path == Path::adaptive && !scheme.steps_given() && pairs_pay(engine_)),
           linearised_(start, {[&scheme](auto... steps) { return scheme.map(steps...); },
                               [&scheme] { return scheme.lead(); }, scheme.sigma, scheme.tau,
-                              scheme.steps_given(), by_gradient_,
+                              scheme.steps_given(), by_gradient_, takes_pairs_,
                               path == Path::own ? epoch::shortest_of_passes : epoch::shortest}),
           exact_(start), anchor_(Linearised::image_of({{}, start.w}).at),
           orbiting_(path == Path::halpern ? 1 : 0) {
@@ -68,6 +70,8 @@ public:
         age_ = -1;
     }
 
+    [[nodiscard]] bool takes_pairs() const { return takes_pairs_; }
+
     [[nodiscard]] EarlierSteps steps_to_hand_on() const {
         EarlierSteps steps;
         linearised_.hand_on(steps);
@@ -105,8 +109,10 @@ private:
             return;
         linearised_.measure(anchor_, image, age_);
         engine_.after_step = [this] {
-            if (linearised_.is_overwhelmed())
+            if (linearised_.is_overwhelmed()) {
                 age_ = epoch::shortest;
+                engine_.asks_for_check = true;
+            }
         };
     }
 
@@ -176,7 +182,7 @@ private:
     RestartedScheme& scheme_;
     Engine& engine_;
     Path path_;
-    bool by_gradient_;
+    bool by_gradient_, takes_pairs_;
     Linearised linearised_;
     Exact exact_;
 
@@ -222,8 +228,11 @@ Step RestartedScheme::map(Factor taus, Factor sigmas) {
     const Vector pushed = sigmas.of_term(terms() - 1) == 0
                               ? Vector(x - taus * (gradient_h(x) + At(y, of_g())))
                               : plus_At(x, taus.times(-1), y);
-    const Vector x_next = prox_f(taus, pushed);
-    return {{x, y}, {x_next, prox_g_conjugate(sigmas, plus_A(y, sigmas, reflect(x_next, x)))}};
+    const Vector x_next = prox_f(taus, pushed), x_bar = reflect(x_next, x);
+    return {{x, y},
+            {x_next, controller_->takes_pairs()
+                         ? ascend_twice(*this, taus, sigmas, y, x_bar)
+                         : prox_g_conjugate(sigmas, plus_A(y, sigmas, x_bar))}};
 }
 
 } // namespace proxkit

@@ -10,7 +10,7 @@ Linearised::Linearised(const SchemeStart& start, Scheme scheme)
     : splitting_(start.splitting), scheme_(std::move(scheme)),
       epsilon_(epsilon_of(start.precision)), sigmas_(splitting_.terms(), scheme_.sigma),
       first_sigmas_(sigmas_), units_(splitting_.blocks(), 1),
-      taus_(splitting_.blocks(), scheme_.tau), wanted_(sigmas_) {
+      taus_(splitting_.blocks(), scheme_.tau), falls_(sigmas_.size()), wanted_(sigmas_) {
     if (scheme_.steps_given || !start.w.x.handle())
         return;
     sigmas_ = natural_sigmas(splitting_, start.w.x);
@@ -26,9 +26,13 @@ Linearised::Linearised(const SchemeStart& start, Scheme scheme)
 }
 
 Members Linearised::state() {
-    return {{"sigmas", &sigmas_},         {"taus", &taus_},
-            {"units", &units_},           {"first-sigmas", &first_sigmas_},
-            {"least-lead", &least_lead_}, {"rising-updates", &rising_updates_}};
+    return {{"sigmas", &sigmas_},
+            {"taus", &taus_},
+            {"units", &units_},
+            {"first-sigmas", &first_sigmas_},
+            {"least-lead", &least_lead_},
+            {"rising-updates", &rising_updates_},
+            {"falls", &falls_}};
 }
 
 Image Linearised::apply(const Vector& /*x*/, Vector& /*xi*/, const Vector& /*y*/) {
@@ -54,7 +58,7 @@ void Linearised::measure(const Snapshot& anchor, const Image& end, double steps)
 
 void Linearised::adapt(const Snapshot& /*from*/, const Snapshot& /*to*/, double trust) {
     using namespace balance;
-    trust /= epoch_steps_ > epoch::long_one ? 2 : 1;
+    const bool is_long = epoch_steps_ > epoch::long_one;
     const double blur = std::pow(blur_per_step * epsilon_ * epoch_steps_, 2);
     const auto way = [&](std::size_t b) {
         return travel_.x.of_block(b) + blur * size_x_.of_block(b);
@@ -62,16 +66,14 @@ void Linearised::adapt(const Snapshot& /*from*/, const Snapshot& /*to*/, double 
     double x = 0;
     for (std::size_t b = 0; b < units_.size(); ++b) {
         if (const double wanted = std::sqrt(way(b) / way(0)); b > 0 && !std::isnan(wanted))
-            units_[b] *=
-                std::pow(within(within(wanted, unit_drift) / units_[b], unit_change), trust);
+            units_[b] *= std::pow(within(within(wanted, unit_drift) / units_[b], unit_change),
+                                  is_long ? trust / 2 : trust);
         x += way(b) / (units_[b] * units_[b] * static_cast<double>(units_.size()));
     }
     for (std::size_t i = 0; i < sigmas_.size(); ++i) {
         const double y = travel_.y.of_term(i) + blur * size_y_.of_term(i);
-        wanted_[i] = sigmas_[i] * within(is_by_gradient(i) ? 1
-                                                           : std::max(scheme_.lead(), least_lead_) *
-                                                                 imbalance(i, x, y),
-                                         step_change);
+        wanted_[i] =
+            sigmas_[i] * within(is_by_gradient(i) ? 1 : lead() * imbalance(i, x, y), step_change);
         wanted_[i] = std::max(wanted_[i], rising_updates_ > 0 ? sigmas_[i] : 0);
     }
     --rising_updates_;
@@ -83,10 +85,17 @@ void Linearised::adapt(const Snapshot& /*from*/, const Snapshot& /*to*/, double 
     for (std::size_t i = 0; i < sigmas_.size(); ++i) {
         const double alive = std::max(wanted_[i], least_load / (norm(i) * norm(i)));
         const double wanted = first_sigmas_[i] * within(alive / first_sigmas_[i], step_drift);
+        falls_[i] = wanted < sigmas_[i] ? falls_[i] + 1 : 0;
+        const double weight = !is_long ? 1 : falls_[i] < lasting_fall ? 0.5 : trust_in_lasting_fall;
         if (!is_by_gradient(i))
-            sigmas_[i] *= std::pow(within(wanted / sigmas_[i], step_change), trust);
+            sigmas_[i] *= std::pow(within(wanted / sigmas_[i], step_change), weight * trust);
     }
     adopt();
+}
+
+double Linearised::lead() const {
+    const double wanted = std::max(scheme_.lead(), least_lead_);
+    return scheme_.takes_pairs ? std::min(wanted, pair::most_lead) : wanted;
 }
 
 /// The prox of a μ-strongly convex function contracts by 1/(1 + μ·step). Beyond 2/μ, a longer step
@@ -153,7 +162,8 @@ void Linearised::suit_warm_start(const EarlierSteps& earlier) {
         units_ = units;
         sigmas_ = sigmas;
     }
-    const double factor = start::warm_sigma * natural / load(sigmas_, 0);
+    const double factor =
+        start::warm_sigma / (scheme_.takes_pairs ? pair::stretch : 1) * natural / load(sigmas_, 0);
     for (std::size_t i = 0; i < sigmas_.size(); ++i)
         sigmas_[i] *= is_by_gradient(i) ? 1 : factor;
 }

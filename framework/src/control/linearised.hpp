@@ -21,7 +21,7 @@ public:
         std::function<Step(Factor taus, Factor sigmas)> map;
         std::function<double()> lead;
         double &sigma, &tau; ///< The one pair that stands for all, or that the user gave.
-        bool steps_given, by_gradient;
+        bool steps_given, by_gradient, takes_pairs;
         double shortest_epoch;
     };
 
@@ -61,6 +61,7 @@ public:
 
 private:
     void suit_warm_start(const EarlierSteps& earlier);
+    [[nodiscard]] double lead() const;
     void respect_strong_convexity();
     /// Sets the τᵦ that go with the σᵢ.
     void adopt();
@@ -77,6 +78,7 @@ private:
     Scheme scheme_;
     double epsilon_;
     std::vector<double> sigmas_, first_sigmas_, units_, taus_;
+    std::vector<double> falls_; ///< How many updates in a row have lowered each σ.
     double least_lead_ = 0, rising_updates_ = 0; ///< After a warm start.
     std::vector<double> wanted_;                 ///< Workspace, so that a step allocates nothing.
 

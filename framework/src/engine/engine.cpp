@@ -1,19 +1,14 @@
 #include "engine.hpp"
 
+#include "control/constants.hpp"
+
+#include <proxkit/buffer.hpp>
 #include <proxkit/parallel.hpp>
 
 #include <algorithm>
 
 namespace proxkit::detail {
 namespace {
-
-/// A caller may read the iterates at every step. The heap reuses its memory, where allocate()
-/// would have the kernel clear a huge page for each copy.
-std::shared_ptr<void> allocate_copy(std::size_t bytes) {
-    if (bytes > std::size_t{2} << 20)
-        return allocate(bytes);
-    return {::operator new(bytes), [](void* memory) { ::operator delete(memory); }};
-}
 
 constexpr std::size_t copy_grain = 1 << 17;
 
@@ -116,7 +111,7 @@ Array Engine::read_scaled(const Vector& vector, Parts wanted,
     const Side side = side_of(vector.handle());
     finish();
     const Shape whole = shape(side, wanted);
-    const std::shared_ptr<void> copy = allocate_copy(whole.size() * program.layout.real_bytes);
+    const std::shared_ptr<void> copy = allocate(whole.size() * program.layout.real_bytes);
     std::size_t offset = 0;
     over_parts(vector, [&]<Real T>(std::span<T> values, std::size_t space, std::size_t /*start*/) {
         if (!wanted.has(space - space_of(side, 0)))
@@ -145,8 +140,14 @@ Vector Engine::converted(const Vector& other) {
     return result;
 }
 
+bool Engine::is_light() const {
+    return static_cast<double>(reals() * program.layout.real_bytes) <= work::light_iterate;
+}
+
 void Engine::free_memory(bool plugins_too) {
     finish();
+    if (is_light())
+        return;
     program.prune();
     program.empty_pool();
     if (plugins_too)

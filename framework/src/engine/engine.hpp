@@ -142,7 +142,10 @@ public:
     /// Runs what is recorded, but for a last sweep that the next step may add to.
     void advance() { run(false); }
     void finish() { run(true); }
-    /// Frees the arrays that no vector uses, and the plugins of an f32 engine if asked to.
+    /// Whether its memory is too little to be worth any time.
+    [[nodiscard]] bool is_light() const;
+    /// Frees the arrays that no vector uses, and the plugins of an f32 engine if asked to, unless
+    /// it is light.
     void free_memory(bool plugins_too = false);
 
     Program program;
@@ -158,6 +161,8 @@ public:
     double urgency = 1;
     /// A scheme sets this when it takes up a metric that needs far fewer steps.
     bool has_dearer_steps = false;
+    /// And this when the run may be nearly over, however large its error has been.
+    bool asks_for_check = false;
 
 private:
     Array read_scaled(const Vector& vector, Parts wanted,

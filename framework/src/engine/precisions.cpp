@@ -1,15 +1,28 @@
 #include "precisions.hpp"
 
+#include "model/preparation.hpp"
+
 #include <proxkit/config.hpp>
 #include <proxkit/detail/memory.hpp>
 
 namespace proxkit::detail {
+namespace {
+
+Registry with_tables(const Registry& registry, const std::shared_ptr<Preparation>& tables) {
+    Context context = registry.context();
+    context.tables = tables;
+    return registry.with(context);
+}
+
+} // namespace
 
 Precisions::Precisions(const Registry& registry, const Problem& problem, const Plan& plan,
                        Precision wanted, AsWritten as_written)
-    : registry_(registry), problem_(plan.precision == Precision::f32 ? problem : Problem()),
-      plan_(plan), wanted_(wanted), as_written_(std::move(as_written)),
-      working_(std::make_unique<Engine>(registry, problem, plan)) {}
+    : tables_(plan.precision != wanted ? std::make_shared<Preparation>() : nullptr),
+      registry_(with_tables(registry, tables_)),
+      problem_(plan.precision == Precision::f32 ? problem : Problem()), plan_(plan),
+      wanted_(wanted), as_written_(std::move(as_written)),
+      working_(std::make_unique<Engine>(registry_, problem, plan)) {}
 
 Engine& Precisions::precise() {
     if (working_->precision() == Precision::f64 || !config::has_f64)
@@ -17,6 +30,7 @@ Engine& Precisions::precise() {
     if (!second_)
         second_ = std::make_unique<Engine>(registry_, std::exchange(problem_, {}), Plan(),
                                            working_->share_facts());
+    tables_.reset();
     return *second_;
 }
 

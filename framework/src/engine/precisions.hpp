@@ -32,8 +32,9 @@ public:
 private:
     Engine& precise();
 
+    std::shared_ptr<Preparation> tables_; ///< This and the problem, until the f64 engine is made.
     Registry registry_;
-    Problem problem_; ///< Until the f64 engine is made.
+    Problem problem_;
     Plan plan_;
     Precision wanted_;
     AsWritten as_written_;

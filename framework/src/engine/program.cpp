@@ -37,7 +37,8 @@ std::size_t Program::make_node(std::size_t space) {
     }
     const std::size_t node = free_nodes_.back();
     free_nodes_.pop_back();
-    nodes[node] = {.space = space, .array = {}};
+    nodes[node].space = space; // Pruning has taken its array, and each sweep sets the rest.
+    nodes[node].sum = 0;
     return node;
 }
 
@@ -75,7 +76,8 @@ void Program::prune() {
     free_nodes_.clear();
     for (std::size_t node = 0; node < nodes.size(); ++node)
         if (!is_wanted(node)) {
-            discard(node);
+            if (nodes[node].array)
+                discard(node);
             free_nodes_.push_back(node);
         }
 }
@@ -83,11 +85,25 @@ void Program::prune() {
 void Program::store(std::size_t node) {
     const std::size_t space = nodes[node].space;
     if (pool_[space].empty()) {
-        nodes[node].array = allocate(layout.spaces[space].shape.size() * layout.real_bytes);
+        nodes[node].array = new_array(layout.spaces[space].shape.size() * layout.real_bytes);
         return;
     }
     nodes[node].array = std::move(pool_[space].back());
     pool_[space].pop_back();
+}
+
+/// Small pages are slow to touch, and an array of its own would fill only part of a huge one. So
+/// those of a middling size are cut from a block, an odd number of cache lines apart.
+std::shared_ptr<void> Program::new_array(std::size_t bytes) {
+    constexpr std::size_t least = 128 << 10, most = 2 << 20, block = 8 << 20, line = 64;
+    if (bytes < least || bytes > most)
+        return allocate(bytes);
+    const std::size_t size = ((bytes + line - 1) / line + 37) * line;
+    if (!block_ || used_ + size > block) {
+        block_ = allocate(block);
+        used_ = 0;
+    }
+    return {block_, static_cast<std::byte*>(block_.get()) + std::exchange(used_, used_ + size)};
 }
 
 void Program::discard(std::size_t node) {
@@ -98,6 +114,7 @@ void Program::discard(std::size_t node) {
 void Program::empty_pool() {
     for (auto& arrays : pool_)
         arrays.clear();
+    block_.reset();
 }
 
 } // namespace proxkit::detail

@@ -6,6 +6,7 @@ namespace proxkit::detail {
 namespace {
 
 constexpr std::size_t most_operations = 128;
+constexpr std::size_t cache_bytes = 768 << 10; ///< Of the second level.
 
 /// Below this, a second thread costs more than it gains.
 constexpr std::size_t least_bytes_per_run = 96 << 10;
@@ -17,7 +18,7 @@ std::size_t runs_for(const Layout& layout) {
 
 /// The seams must not meet, and the rings of all stages should fit in the second-level cache.
 int deepest_stage(const Layout& layout, std::size_t runs) {
-    constexpr std::size_t cache_bytes = 768 << 10, slots_per_stage = 8;
+    constexpr std::size_t slots_per_stage = 8;
     const std::size_t cached = cache_bytes / (slots_per_stage * layout.slot_bytes);
     return static_cast<int>(
         std::min(std::clamp<std::size_t>(cached, 2, 6), layout.tiles / runs / 4));
@@ -33,6 +34,7 @@ Sweep::Place place_of(const Node& node, const Layout& layout) {
 
 Sweep::Sweep() {
     tasks.reserve(most_operations);
+    streams.reserve(most_operations);
     free_slots_.reserve(most_operations);
 }
 
@@ -80,7 +82,7 @@ void Sweep::place(Program& program) {
     for (std::size_t position = begin; position < end; ++position) {
         const Operation& operation = program.operations[position];
         Node& out = program.nodes[operation.out];
-        Task& task = tasks.emplace_back(Task{operation, {}, {}});
+        Task& task = tasks.emplace_back(operation);
         for (std::size_t j = 0; j < operation.count; ++j)
             task.in[j] = place_of(program.nodes[operation.in[j]], program.layout);
 
@@ -104,6 +106,23 @@ void Sweep::place(Program& program) {
         for (const std::size_t input : operation.inputs())
             if (!operation.may_overwrite(input))
                 free_slot_if_read_last(program.nodes[input], position);
+    }
+    streams.clear();
+    if (tiles / runs * program.layout.slot_bytes > cache_bytes)
+        find_streams();
+}
+
+void Sweep::find_streams() {
+    for (const Task& task : tasks) {
+        const auto note = [&](const Place& place) {
+            const auto is_it = [&](const Stream& known) {
+                return known.place.array == place.array;
+            };
+            if (place.array != nullptr && std::ranges::none_of(streams, is_it))
+                streams.push_back({place, static_cast<std::size_t>(task.operation.stage)});
+        };
+        std::ranges::for_each(std::span(task.in).first(task.operation.count), note);
+        note(task.out);
     }
 }
 

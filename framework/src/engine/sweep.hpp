@@ -43,13 +43,24 @@ public:
     /// An operation with its operands. An array may pass from one node to another in a sweep, so
     /// the nodes cannot tell them.
     struct Task {
-        Operation operation;
+        explicit Task(const Operation& recorded) : operation(recorded) {}
+
+        const Operation& operation;
         std::array<Place, 4> in;
         Place out;
     };
     std::vector<Task> tasks;
 
+    /// A whole array, with the first stage that touches it.
+    struct Stream {
+        Place place;
+        std::size_t stage;
+    };
+    /// Those to fetch ahead. There are none if the arrays stay in cache.
+    std::vector<Stream> streams;
+
 private:
+    void find_streams();
     void take_over_array(Program& program, std::size_t position);
     void free_slot_if_read_last(const Node& node, std::size_t position);
 

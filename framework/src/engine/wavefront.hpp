@@ -33,13 +33,48 @@ private:
         [[maybe_unused]] const FlushSubnormals flush;
         const std::size_t first = sweep.start[run], last = sweep.start[run + 1];
         for (std::size_t front = first; front < last; ++front) {
+            Lookahead ahead(*this, front + 1);
             for (const Sweep::Task& task : sweep.tasks) {
+                ahead.fetch_share();
                 const auto lag = static_cast<std::size_t>(task.operation.stage);
                 if (front >= first + 2 * lag)
                     run_tile(task, front - lag, run);
             }
         }
     }
+
+    /// The processor fetches ahead only during the one operation that reads an array, while the
+    /// others work in cache. This asks for the next front's tiles a little before each of them.
+    class Lookahead {
+    public:
+        Lookahead(const Wavefront& owner, std::size_t front) {
+            for (const auto& [place, stage] : owner.sweep.streams) {
+                if (front < stage || front - stage >= owner.sweep.tiles)
+                    continue;
+                const Tile<T> tile = owner.locate(place, front - stage, 0);
+                for (std::size_t p = 0; p < tile.planes && count_ < planes_.size(); ++p) {
+                    planes_[count_++] = tile.plane(p).data();
+                    width_ = std::min(width_, tile.width);
+                }
+            }
+            if (count_ > 0)
+                share_ = (width_ / line / owner.sweep.tasks.size() + 1) * line;
+        }
+
+        void fetch_share() {
+            const std::size_t end = std::min(width_, done_ + share_);
+            for (std::size_t p = 0; p < count_; ++p)
+                for (std::size_t i = done_; i < end; i += line)
+                    __builtin_prefetch(planes_[p] + i, 0, 2);
+            done_ = end;
+        }
+
+    private:
+        static constexpr std::size_t line = 64 / sizeof(T);
+        std::array<const T*, 16> planes_; // NOLINT(*-member-init): the first count_ are set.
+        /// Of a wider tile, the processor has time to fetch the rest.
+        std::size_t count_ = 0, width_ = 256 * line, share_ = 0, done_ = 0;
+    };
 
     /// The tiles left out on each side of where this run starts.
     void run_seam(std::size_t run) const {
@@ -144,7 +179,7 @@ private:
     }
 
     void combine(const Sweep::Task& task, std::size_t tile, std::size_t run) const {
-        WeightedInputs<T> terms{task.operation.count, {}, {}};
+        WeightedInputs<T> terms{task.operation.count, {}, {T(task.operation.factors[0])}};
         std::array<std::size_t, 4> strides{};
         for (std::size_t j = 0; j < terms.count; ++j) {
             const Tile<T> in = locate(task.in[j], tile, run);
@@ -154,10 +189,6 @@ private:
         }
         const Tile<T> out = locate(task.out, tile, run);
         for (std::size_t p = 0; p < out.planes; ++p) {
-            if (terms.count == 0) {
-                std::ranges::fill(out.plane(p), static_cast<T>(task.operation.factors[0]));
-                continue;
-            }
             for (std::size_t j = 0; p > 0 && j < terms.count; ++j)
                 terms.inputs[j] += strides[j];
             kernels.combine(terms, out.plane(p).data(), out.width);

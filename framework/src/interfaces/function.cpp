@@ -31,12 +31,18 @@ void by_moreau(double step, Tile<const T> v, Tile<T> out, const Buffer<T>& works
                const Prox& prox) {
     const Tile<T> scaled = out.data == v.data ? v.of(workspace.span()) : out;
     const T t = static_cast<T>(step);
-    for (std::size_t p = 0; p < v.planes; ++p)
-        std::ranges::transform(v.plane(p), scaled.plane(p).begin(), [t](T a) { return a / t; });
+    const auto write = [&](Tile<T> to, const auto rule) {
+        for (std::size_t p = 0; p < v.planes; ++p) {
+            const T *given = v.plane(p).data(), *moved = scaled.plane(p).data();
+            T* result = to.plane(p).data();
+#pragma omp simd
+            for (std::size_t i = 0; i < v.width; ++i)
+                result[i] = rule(given[i], moved + i);
+        }
+    };
+    write(scaled, [t](T a, const T* /*moved*/) { return a / t; });
     prox(scaled);
-    for (std::size_t p = 0; p < v.planes; ++p)
-        std::ranges::transform(v.plane(p), scaled.plane(p), out.plane(p).begin(),
-                               [t](T a, T moved) { return a - t * moved; });
+    write(out, [t](T a, const T* moved) { return a - t * *moved; });
 }
 
 } // namespace

@@ -15,10 +15,20 @@
 namespace proxkit::detail {
 namespace {
 
+/// Entry i of channel k goes to all[k·apart + i·stride].
 template <Real T>
-void interleave(const Array& values, T* first, std::size_t stride) {
-    for (std::size_t i = 0; i < values.size(); ++i)
-        first[i * stride] = static_cast<T>(values[i]);
+void interleave(const std::map<std::size_t, Array>& channels, T* all, std::size_t apart,
+                std::size_t stride) {
+    constexpr std::size_t few = 8; // Lines a power of two apart compete for one set of the cache.
+    const std::size_t size = channels.empty() ? 0 : channels.begin()->second.size();
+    std::vector<std::pair<const T*, T*>> ways;
+    ways.reserve(channels.size());
+    for (const auto& [k, values] : channels)
+        ways.emplace_back(values.template values<T>().data(), all + k * apart);
+    for (std::size_t first = 0; first < size; first += few)
+        for (const auto& [from, to] : ways)
+            for (std::size_t i = first; i < std::min(size, first + few); ++i)
+                to[i * stride] = from[i];
 }
 
 void add_record(Record& sum, const Record& record) {
@@ -92,19 +102,32 @@ Cube::Cube(Shape shape, std::size_t channels, bool channels_first, Precision pre
     memory_ = allocate(shape_.size() * real_bytes);
 }
 
-void Cube::fill(std::size_t channel, const Array& values) const {
+void Cube::fill(std::size_t channel, const Array& values) {
     if (values.size() * channels_ != shape_.size() || values.shape().is_complex())
         throw Error(fmt::format("channel {} has shape {}, which is no real slice of {}", channel,
                                 values.shape().text(), shape_.text()));
-    const std::size_t first = channels_first_ ? channel * values.size() : channel;
-    const std::size_t stride = channels_first_ ? 1 : channels_;
-    if (precision_ == Precision::f32)
-        interleave(values, static_cast<float*>(memory_.get()) + first, stride);
-    else
-        interleave(values, static_cast<double*>(memory_.get()) + first, stride);
+    constexpr std::size_t most_channels = 32, most_values = 1 << 19;
+    Channels due;
+    {
+        const std::scoped_lock lock(mutex_);
+        waiting_.insert_or_assign(channel, values.as(precision_));
+        if (waiting_.size() >= most_channels || waiting_.size() * values.size() >= most_values)
+            due.swap(waiting_);
+    }
+    write(due);
 }
 
-Array Cube::array() const {
+void Cube::write(const Channels& some) const {
+    const std::size_t apart = channels_first_ ? shape_.size() / channels_ : 1;
+    const std::size_t stride = channels_first_ ? 1 : channels_;
+    if (precision_ == Precision::f32)
+        interleave(some, static_cast<float*>(memory_.get()), apart, stride);
+    else
+        interleave(some, static_cast<double*>(memory_.get()), apart, stride);
+}
+
+Array Cube::array() {
+    write(std::exchange(waiting_, {}));
     if (precision_ == Precision::f32)
         return {shape_, static_cast<const float*>(memory_.get()), memory_};
     return {shape_, static_cast<const double*>(memory_.get()), memory_};

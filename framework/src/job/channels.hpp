@@ -2,6 +2,8 @@
 
 #include "checkpoint.hpp"
 
+#include <mutex>
+
 /// Taking arrays apart along their last or first axis, and putting the channels' results together.
 namespace proxkit::detail {
 
@@ -13,15 +15,23 @@ class Cube {
 public:
     Cube(Shape shape, std::size_t channels, bool channels_first, Precision precision);
 
-    void fill(std::size_t channel, const Array& values) const;
-    [[nodiscard]] Array array() const;
+    void fill(std::size_t channel, const Array& values);
+    [[nodiscard]] Array array();
 
 private:
+    using Channels = std::map<std::size_t, Array>;
+    void write(const Channels& some) const;
+
     Shape shape_;
     std::size_t channels_;
     bool channels_first_;
     Precision precision_;
     std::shared_ptr<void> memory_;
+
+    /// One channel of a last axis has a value in each cache line, so small ones are written
+    /// together.
+    Channels waiting_;
+    std::mutex mutex_;
 };
 
 /// One channel of a start, such as `x0`. One number serves all, and so does none.

@@ -20,7 +20,7 @@ public:
     Result run();
 
     /// For Options::progress to call, since no lane takes a step meanwhile.
-    [[nodiscard]] Array current_x() const;
+    [[nodiscard]] Array current_x();
 
 private:
     static constexpr double seconds_between_reports = 0.2;

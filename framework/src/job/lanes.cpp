@@ -126,7 +126,7 @@ void Job::deliver(std::size_t index) {
         result.x = result.y = {};
 }
 
-Array Job::current_x() const {
+Array Job::current_x() {
     if (!has_channels())
         return lanes_.front().solver->x().as(options_.precision);
     // Each of these channels is filled again when it ends.
@@ -139,7 +139,7 @@ Array Job::current_x() const {
     for (const Lane& lane : lanes_)
         if (lane.solver)
             x_->fill(lane.part, lane.solver->x());
-    const Cube copy(x_->array().shape(), 1, true, options_.precision);
+    Cube copy(x_->array().shape(), 1, true, options_.precision);
     copy.fill(0, x_->array());
     return copy.array();
 }

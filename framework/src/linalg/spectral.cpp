@@ -15,7 +15,10 @@ class SpectralMetric final : public Metric {
 public:
     SpectralMetric(Engine& engine, Spectrum spectrum, bool is_exact)
         : Metric(engine, one_for_each_space(engine)), splitting_(engine),
-          spectrum_(std::move(spectrum)), epsilon_(engine.epsilon()), is_exact_(is_exact) {}
+          spectrum_(std::move(spectrum)), epsilon_(engine.epsilon()), is_exact_(is_exact) {
+        for (std::size_t i = 0; i < splitting_.terms(); ++i)
+            least_gains_.push_back(spectrum_.least_gain(i));
+    }
 
     [[nodiscard]] bool is_exact() const override { return is_exact_; }
     [[nodiscard]] double cost_of_set() const override { return 1; }
@@ -55,6 +58,7 @@ public:
             travel.slope.push_back(
                 std::sqrt(slopes.g.of_term(i) + blur * slopes.g_size.of_term(i)));
         }
+        travel.slope[0] = std::max(travel.slope[0], least_secant_of_f() * travel.point[0]);
         return travel;
     }
 
@@ -66,6 +70,17 @@ private:
 
         Sum f, f_size, g, g_size;
     };
+
+    /// Where f holds few entries, its secant falls with its penalty, and the two would chase each
+    /// other to 0. Far below all of AᵀΣA, that gains nothing, and sets loose what A annuls.
+    [[nodiscard]] double least_secant_of_f() const {
+        double least = infinity;
+        for (std::size_t i = 0; i < least_gains_.size(); ++i)
+            least = std::min(least,
+                             penalties()[splitting_.blocks() + i] * std::pow(least_gains_[i], 2));
+        return std::isfinite(least) && curvature(0) != 0.0 ? balance::share_of_least_gain * least
+                                                           : 0;
+    }
 
     static std::vector<std::size_t> one_for_each_space(const Engine& engine) {
         std::vector<std::size_t> spaces(engine.spaces().size());
@@ -98,7 +113,7 @@ private:
     Spectrum spectrum_;
     double epsilon_;
     bool is_exact_;
-    std::vector<double> inverses_, shifts_;
+    std::vector<double> least_gains_, inverses_, shifts_;
 };
 
 /// They hold about as much again as linearised ones.

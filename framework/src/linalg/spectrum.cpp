@@ -1,5 +1,6 @@
 #include "spectrum.hpp"
 
+#include "base/tiling.hpp"
 #include "lanczos.hpp"
 #include "rows.hpp"
 #include "service.hpp"
@@ -33,6 +34,23 @@ Array mapped(const Array& gains, const Rule& rule) {
     for (std::size_t k = 0; k < values.size(); ++k)
         values[k] = rule(gains[k]);
     return {gains.shape(), std::move(values)};
+}
+
+template <Real T>
+void add_to(std::span<T> sums, double weight, const double* gains) {
+#pragma omp simd
+    for (std::size_t k = 0; k < sums.size(); ++k)
+        sums[k] += static_cast<T>(weight * gains[k]);
+}
+
+/// As a pseudo-inverse does.
+template <Real T>
+void invert(std::span<T> values) {
+#pragma omp simd
+    for (std::size_t k = 0; k < values.size(); ++k) {
+        const bool is_regular = values[k] > std::numeric_limits<T>::min();
+        values[k] = (is_regular ? T(1) : T(0)) / (is_regular ? values[k] : T(1));
+    }
 }
 
 /// AB
@@ -224,18 +242,17 @@ void Spectrum::factor(std::span<const double> shifts, std::span<const double> we
     inverse_.reset();
     engine_->with_model([&]<Real T>(const Model<T>& /*model*/) {
         const auto inverses = std::make_shared<Buffer<T>>(grid_.size());
-        constexpr std::size_t grain = 1024;
-        parallel_ranges(grid_.size(), grain, [&](std::size_t begin, std::size_t end) {
-            std::array<double, grain> sums{};
-            for (std::size_t i = 0; i < gains_.size(); ++i) {
-                const std::span<const double> gains = gains_[i].values<double>();
-                for (std::size_t k = begin; k < end && !gains.empty(); ++k)
-                    sums[k - begin] += shares_[i] * weights[i] * gains[gains.size() > 1 ? k : 0];
-            }
-            for (std::size_t k = begin; k < end; ++k) {
-                const double sum = shifts[0] + sums[k - begin] + (k == 0 ? of_constants : 0);
-                (*inverses)[k] = static_cast<T>(sum > std::numeric_limits<T>::min() ? 1 / sum : 0);
-            }
+        parallel_ranges(grid_.size(), whole_call_width, [&](std::size_t begin, std::size_t end) {
+            const std::span<T> sums = inverses->span().subspan(begin, end - begin);
+            double common = shifts[0];
+            for (std::size_t i = 0; i < gains_.size(); ++i)
+                common += gains_[i].size() == 1 ? shares_[i] * weights[i] * gains_[i][0] : 0;
+            std::ranges::fill(sums, static_cast<T>(common));
+            sums[0] += static_cast<T>(begin == 0 ? of_constants : 0);
+            for (std::size_t i = 0; i < gains_.size(); ++i)
+                if (gains_[i].size() > 1)
+                    add_to(sums, shares_[i] * weights[i], &gains_[i].values<double>()[begin]);
+            invert(sums);
         });
         inverse_ = engine_->registry().linear_operator<T>(
             filter({grid_, inverses->data(), inverses}), engine_->spaces()[0].shape);

@@ -1,12 +1,13 @@
 #include "arguments.hpp"
 
+#include "base/extremes.hpp"
+
 #include <proxkit/detail/text.hpp>
 #include <proxkit/error.hpp>
 
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 
 namespace proxkit::detail {
@@ -25,28 +26,6 @@ bool is_allowed_number(const Parameter& parameter, double value) {
         return value == 0 || value == 1;
     const bool whole = value == std::floor(value) && std::abs(value) <= 0x1p53;
     return within_bounds(parameter, value) && (parameter.type != Type::integer || whole);
-}
-
-/// By the least and the greatest entry, without a branch. NaN is never within bounds.
-template <class T>
-bool all_within_bounds(const Parameter& parameter, std::span<const T> values) {
-    constexpr std::size_t lanes = 8;
-    if (values.size() < lanes)
-        return false;
-    std::array<T, lanes> least{}, most{}, not_finite{};
-    least.fill(values[0]);
-    most.fill(values[0]);
-    for (std::size_t i = 0; i < values.size(); i += lanes) {
-        const T* block = &values[std::min(i, values.size() - lanes)];
-        for (std::size_t k = 0; k < lanes; ++k) {
-            least[k] = std::min(least[k], block[k]);
-            most[k] = std::max(most[k], block[k]);
-            not_finite[k] += block[k] * 0;
-        }
-    }
-    return std::ranges::count(not_finite, T(0)) == lanes &&
-           within_bounds(parameter, std::ranges::min(least)) &&
-           within_bounds(parameter, std::ranges::max(most));
 }
 
 void check_structure(const std::string& name, const SparseMatrix& matrix) {
@@ -109,8 +88,9 @@ std::optional<Value> conformed(const Parameter& parameter, const Value& value) {
 } // namespace
 
 void check_entries(const Parameter& parameter, const Array& array) {
-    if (array.precision() == Precision::f32 ? all_within_bounds(parameter, array.values<float>())
-                                            : all_within_bounds(parameter, array.values<double>()))
+    if (const auto [least, most, has_nan] = extremes_of(array); within_bounds(parameter, least) &&
+                                                                within_bounds(parameter, most) &&
+                                                                (parameter.gaps || !has_nan))
         return;
     for (std::size_t i = 0; i < array.size(); ++i)
         if (!within_bounds(parameter, array[i]) && !(parameter.gaps && std::isnan(array[i])))

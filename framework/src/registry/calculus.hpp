@@ -8,6 +8,7 @@
 #include <proxkit/function.hpp>
 
 #include <algorithm>
+#include <cmath>
 
 /// The rules that turn any function h into weight·h(u − center).
 namespace proxkit::detail {
@@ -42,9 +43,19 @@ class Scaled final : public ProxFunction<T> {
 public:
     Scaled(std::unique_ptr<ProxFunction<T>> h, double w, Isa isa)
         : ProxFunction<T>(h->shape(), traits_of(h->traits(), w)), h_(std::move(h)), w_(w),
-          kernels_(Kernels<T>::at(isa)), workspace_(this->shape().size()) {}
+          kernels_(Kernels<T>::at(isa)), workspace_(this->shape().size()),
+          weights_(weights_for_a_tile(this->traits(), w)) {}
 
 private:
+    /// A norm that takes weights projects onto its larger ball in one pass, where scaling there and
+    /// back takes three. None for any other function.
+    static std::vector<T> weights_for_a_tile(const FunctionTraits& traits, double w) {
+        constexpr std::size_t wide_tile = 8192 / sizeof(T);
+        const bool serves = traits.conjugate_indicator && traits.has_weights && traits.separable &&
+                            std::isnormal(T(w)) && traits.granule <= wide_tile;
+        return std::vector<T>(serves ? wide_tile / traits.granule * traits.granule : 0, T(w));
+    }
+
     static FunctionTraits traits_of(FunctionTraits traits, double w) {
         traits.strong_convexity *= w;
         traits.conjugate_strong_convexity = w > 0 ? traits.conjugate_strong_convexity / w : 0;
@@ -77,6 +88,14 @@ private:
     void do_prox_conjugate(double step, Tile<const T> v, Tile<T> out) const override {
         if (w_ == 0)
             return kernels_.scale(0, v, out);
+        for (std::size_t skip = 0; !weights_.empty() && skip < v.width; skip += weights_.size()) {
+            const Tile<const T> piece = v.part(skip, std::min(weights_.size(), v.width - skip));
+            h_->weighted_prox_conjugate(
+                step, {weights_.data(), v.planes, piece.width, 0, piece.first, v.sites}, piece,
+                out.part(skip, piece.width));
+        }
+        if (!weights_.empty())
+            return;
         kernels_.scale(1 / w_, v, out);
         h_->prox_conjugate(step / w_, out, out);
         kernels_.scale(w_, out, out);
@@ -104,6 +123,7 @@ private:
     double w_;
     const Kernels<T>& kernels_;
     Buffer<T> workspace_;
+    std::vector<T> weights_;
 };
 
 /// Σ wᵢhᵢ(uᵢ)

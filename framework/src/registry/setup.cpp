@@ -1,5 +1,6 @@
 #include "base/guard.hpp"
 #include "interfaces/fit.hpp"
+#include "model/preparation.hpp"
 
 #include <proxkit/registry.hpp>
 
@@ -93,6 +94,17 @@ std::unique_ptr<LinearOperator<T>>
 Setup::linear_operator(std::string_view name, const std::optional<Shape>& domain) const {
     return registry_->linear_operator<T>(
         held_or_refuse(value(name).specs(), name, "an operator").front(), domain);
+}
+
+std::shared_ptr<void> Setup::shared(std::string_view name, const std::type_info& type,
+                                    const std::function<std::shared_ptr<void>()>& make) const {
+    const std::shared_ptr<detail::Preparation> tables = registry_->context().tables.lock();
+    if (!tables || !has(name))
+        return make();
+    const Spec key{type.name(),
+                   {{"shape", shape_ ? shape_->text() : ""}, {std::string(name), value(name)}}};
+    const std::shared_ptr<void> known = tables->find<void>(key);
+    return known ? known : tables->keep(key, make());
 }
 
 void Setup::warn(const std::string& message) const {

@@ -1,5 +1,6 @@
 #include "mixing.hpp"
 
+#include "base/extremes.hpp"
 #include "control/constants.hpp"
 #include "model/outline.hpp"
 #include "start.hpp"
@@ -22,18 +23,15 @@ struct Survey {
     }
 
     void add(const Array& array) {
-        const auto largest = [](auto values) {
-            double most = 0;
-#pragma omp simd reduction(max : most)
-            for (std::size_t i = 0; i < values.size(); ++i) {
-                const double size = std::abs(values[i]);
-                most = size > most && size < infinity ? size : most;
-            }
-            return most;
-        };
         largest_array = std::max(largest_array, array.size());
-        add(array.precision() == Precision::f32 ? largest(array.values<float>())
-                                                : largest(array.values<double>()));
+        const Extremes found = extremes_of(array);
+        double largest = std::max(-found.least, found.most);
+        if (std::isinf(largest)) { // As in a bound that only some entries have.
+            largest = 0;
+            for (std::size_t i = 0; i < array.size(); ++i)
+                largest = std::isfinite(array[i]) ? std::max(largest, std::abs(array[i])) : largest;
+        }
+        add(largest);
     }
 
     void add(const Spec& spec) { // NOLINT(misc-no-recursion)
@@ -54,20 +52,27 @@ struct Survey {
     }
 };
 
+bool holds_a_plugin(const Spec& spec) {
+    return std::ranges::any_of(spec.arguments,
+                               [](const auto& each) { return each.second.specs() != nullptr; });
+}
+
 } // namespace
 
 bool begins_in_f32(const Problem& problem, const Options& options) {
     if (!options.mixed_precision || options.precision != Precision::f64 || !config::has_f32 ||
-        !config::has_f64 || options.scheme.name != Options().scheme.name || options.scheme.plugin ||
-        choose_unknowns(options) == Unknowns::as_given)
+        !config::has_f64 || !is_automatic(options) || starts_at_solution(problem, options))
         return false;
     Survey survey;
     const Outline outline(problem);
     std::size_t largest_block = 0;
+    double fewest = rounding::fewest_in_f32;
     for (const Block& block : outline.blocks) {
         survey.add(block.f);
         survey.add(block.x0);
         largest_block = std::max(largest_block, block.shape ? block.shape->size() : 0);
+        if (holds_a_plugin(block.f))
+            fewest = rounding::fewest_with_dear_f;
     }
     for (const Term& term : outline.terms) {
         survey.add(term.g);
@@ -78,8 +83,8 @@ bool begins_in_f32(const Problem& problem, const Options& options) {
     survey.add(options.y0);
     if (options.warm_start.contains("block0"))
         survey.add(options.warm_start.at("block0"));
-    return survey.suits_f32 && static_cast<double>(std::max(survey.largest_array, largest_block)) >=
-                                   rounding::fewest_in_f32;
+    return survey.suits_f32 &&
+           static_cast<double>(std::max(survey.largest_array, largest_block)) >= fewest;
 }
 
 } // namespace proxkit::detail

@@ -67,6 +67,8 @@ void Run::end_step() {
         rest_of_step();
     if (std::exchange(engine().has_dearer_steps, false))
         rule_->note_dearer_steps(record_.iteration);
+    if (std::exchange(engine().asks_for_check, false))
+        rule_->check_after(record_.iteration);
 }
 
 std::optional<Verdict> Run::limit_on_next_step() const {

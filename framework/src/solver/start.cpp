@@ -42,12 +42,10 @@ std::vector<Array> given_starts(const Engine& engine, const Problem& problem,
     return starts;
 }
 
-Vector first_y(Engine& engine, const Options& options) {
+Array given_y(const Engine& engine, const Options& options) {
     if (const auto earlier = options.warm_start.find("y"); earlier != options.warm_start.end())
-        return engine.load(Side::dual,
-                           fitted(earlier->second, engine.shape(Side::dual), "y of `warm_start`"));
-    return engine.load(Side::dual,
-                       fitted(options.y0, engine.shape(Side::dual, engine.terms_of_g()), "`y0`"));
+        return fitted(earlier->second, engine.shape(Side::dual), "y of `warm_start`");
+    return fitted(options.y0, engine.shape(Side::dual, engine.terms_of_g()), "`y0`");
 }
 
 /// The one σ that loads τ as the terms' own would.
@@ -82,11 +80,30 @@ Unknowns choose_unknowns(const Options& options) {
     return as_given ? Unknowns::as_given : Unknowns::preconditioned;
 }
 
+bool is_automatic(const Options& options) {
+    return options.scheme.name == Options().scheme.name && !options.scheme.plugin &&
+           choose_unknowns(options) == Unknowns::preconditioned;
+}
+
+bool starts_at_solution(const Problem& problem, const Options& options) {
+    return problem.direct_solution && is_automatic(options);
+}
+
 /// A block with no start of its own, whose f is a set, starts in that set.
 Start choose_start(Engine& engine, const Problem& problem, const Options& options) {
     if (!options.warm_start.empty() && !options.warm_start.contains("y"))
         throw Error("`warm_start` is of a problem with channels, and this one has none");
-    const std::vector<Array> starts = given_starts(engine, problem, options);
+    std::vector<Array> starts = given_starts(engine, problem, options);
+    Array y = given_y(engine, options);
+    if (starts_at_solution(problem, options)) {
+        const Solution direct = problem.direct_solution();
+        const Shape of_x = engine.spaces()[0].shape,
+                    of_y = engine.shape(Side::dual, engine.terms_of_g());
+        if (direct.x.size() == of_x.size() && direct.y.size() == of_y.size()) {
+            starts[0] = direct.x.reshaped(of_x);
+            y = direct.y.reshaped(of_y);
+        }
+    }
     std::vector<double> is_set, is_free;
     for (std::size_t b = 0; b < starts.size(); ++b) {
         is_set.push_back(engine.spaces()[b].function.indicator ? 1 : 0);
@@ -94,7 +111,7 @@ Start choose_start(Engine& engine, const Problem& problem, const Options& option
     }
     const Vector given = engine.load(Side::primal, starts),
                  inside = Splitting(engine).prox_f(Factor(is_set), given);
-    Start start{steps_for(engine, {either(is_free, inside, given), first_y(engine, options)},
+    Start start{steps_for(engine, {either(is_free, inside, given), engine.load(Side::dual, y)},
                           problem.sigma, options),
                 inside};
     start.scheme.earlier_steps = options.warm_start;

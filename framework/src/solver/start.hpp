@@ -13,6 +13,11 @@ void check_options(const Options& options);
 /// The user's steps, and the paper's rule, are meant for x as it is.
 Unknowns choose_unknowns(const Options& options);
 
+/// Whether the run is the default scheme's, with steps of its own choice. It promises no sequence.
+bool is_automatic(const Options& options);
+/// See Problem::direct_solution.
+bool starts_at_solution(const Problem& problem, const Options& options);
+
 struct Start {
     SchemeStart scheme;
     Vector x_within_f; ///< The nearest x that meets any constraint that is f.

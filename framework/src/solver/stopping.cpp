@@ -10,7 +10,8 @@ StoppingRule::StoppingRule(const Options& options, Precisions& precisions, const
                            bool falls_back)
     : precisions_(precisions), stop_(options.stop),
       tol_(options.tol.value_or(verdict::default_tolerance)),
-      max_iter_(static_cast<double>(options.max_iter)), earlier_(start, falls_back && tol_ > 0),
+      max_iter_(static_cast<double>(options.max_iter)), schedule_(is_small(precisions.working())),
+      earlier_(start, falls_back && tol_ > 0),
       certifier_(precisions, tol_ > 0 ? tol_ : verdict::default_tolerance, options.certify),
       rays_(precisions) {}
 
@@ -80,7 +81,7 @@ std::optional<Verdict> StoppingRule::check(Record& record, const Iterate& w) {
                is_provisional = precisions_.is_provisional();
     if (is_provisional)
         request_ = static_cast<double>(request_in_f32(iteration, estimate));
-    const bool has_room = !is_provisional || has_shed_ != 0;
+    const bool has_room = needs_y();
     has_shed_ = request_ == static_cast<double>(Request::shed) ? 1 : 0;
     // The schedule stays as it is, so the check is repeated a step later.
     if (request_ != 0) {
@@ -91,10 +92,13 @@ std::optional<Verdict> StoppingRule::check(Record& record, const Iterate& w) {
     const double goal =
         std::max(decides ? tol_ : 0, is_provisional ? rounding::blurs_in_f32 * estimate.blur : 0);
     if (goal > 0)
-        schedule_.plan(iteration, estimate.may_be_zero ? 1 : estimate.error / goal);
+        schedule_.plan(iteration, estimate.may_be_zero ? 1 : estimate.error / goal,
+                       iteration > 1 && !residuals_->has_x_moved());
     else
         schedule_.plan_idly(iteration);
-    earlier_.note(proxes_.x, iteration, record.objective);
+    // A first x that is still the start would be better or worse than that by rounding alone.
+    if (iteration > 1 || residuals_->has_x_moved())
+        earlier_.note(proxes_.x, iteration, record.objective);
 
     if (decides && certifier_.is_due(iteration, estimate) && has_room) {
         if (is_provisional)
@@ -108,7 +112,8 @@ std::optional<Verdict> StoppingRule::check(Record& record, const Iterate& w) {
     }
     const double gap = certifier_.open_gap(),
                  error = std::isfinite(gap) ? std::max(estimate.error, gap) : estimate.error;
-    schedule_.note(iteration, error);
+    schedule_.note(iteration, error, record.objective,
+                   std::max(tol_, rounding::blurs_near_rounding * estimate.blur));
     // An error that seems small enough, in a run that still goes on, is not to be believed.
     urgency_ = decides && error > tol_ ? std::clamp(std::sqrt(error / tol_ / work::urgent_error),
                                                     work::least_urgency, 1.0)
@@ -135,7 +140,7 @@ StoppingRule::Request StoppingRule::request_in_f32(double iteration, const Estim
                                                           : schedule::patience_in_f32) ||
         Explicit::for_exact_steps(precisions_.working(), urgency_ * iteration);
     if (estimate.error <= tol_ && estimate.blur <= tol_ && !estimate.may_be_zero && !is_stuck)
-        return has_shed_ == 0 ? Request::shed : Request::nothing;
+        return needs_y() ? Request::nothing : Request::shed;
     if (!is_stuck && !estimate.may_be_zero &&
         estimate.error > std::max(tol_, blurs_in_f32 * estimate.blur))
         return Request::nothing;

@@ -18,12 +18,17 @@ public:
     [[nodiscard]] bool needs_change() const { return stop_ == Stop::paper && tol_ > 0; }
 
     /// Whether a check can end in a verdict, and so needs more than x.
-    [[nodiscard]] bool needs_y() const { return !precisions_.is_provisional() || has_shed_ != 0; }
+    [[nodiscard]] bool needs_y() const {
+        return !precisions_.is_provisional() || precisions_.working().is_light() || has_shed_ != 0;
+    }
 
     /// See Engine::urgency and Engine::has_dearer_steps.
     [[nodiscard]] double urgency() const { return urgency_; }
     void note_dearer_steps(std::size_t iteration) {
         schedule_.begin_anew(static_cast<double>(iteration));
+    }
+    void check_after(std::size_t iteration) {
+        schedule_.hasten(static_cast<double>(iteration + 1));
     }
 
     /// Records the sums of a step. Let go of its vectors, and then call measure() and judge().

@@ -34,7 +34,8 @@ private:
 struct Context {
     std::shared_ptr<Preparation> preparation{}; ///< If set, operators are borrowed from there.
     Deadline deadline{};
-    bool gives_warm_start = false; ///< Of a solve, in its result.
+    bool gives_warm_start = false;       ///< Of a solve, in its result.
+    std::weak_ptr<Preparation> tables{}; ///< Where Setup::table keeps them, if anywhere.
 };
 
 } // namespace proxkit::detail

@@ -1,0 +1,53 @@
+#include "extremes.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstring>
+#include <limits>
+
+namespace proxkit::detail {
+namespace {
+
+/// Compilers do not vectorise a minimum that must respect NaN, so this spells the vectors out.
+template <Real T>
+Extremes extremes_in(std::span<const T> values) {
+    using Values [[gnu::vector_size(16)]] = T;
+    constexpr std::size_t lanes = 16 / sizeof(T), chains = 4;
+    constexpr T endless = std::numeric_limits<T>::infinity();
+    struct Chain {
+        Values least = Values{} + endless, most = Values{} - endless;
+    };
+    std::array<Chain, chains> all;
+    decltype(Values{} < Values{}) gaps{};
+    std::size_t i = 0;
+    for (; i + chains * lanes <= values.size(); i += chains * lanes)
+#pragma GCC unroll 4
+        for (std::size_t k = 0; k < chains; ++k) {
+            Values next;
+            std::memcpy(&next, &values[i + k * lanes], sizeof next);
+            all[k].least = next < all[k].least ? next : all[k].least;
+            all[k].most = next > all[k].most ? next : all[k].most;
+            gaps |= next != next; // NOLINT(misc-redundant-expression)
+        }
+
+    Extremes found{endless, -endless, false};
+    const auto add = [&](double least, double most, bool is_nan) {
+        found = {std::min(found.least, least), std::max(found.most, most), found.has_nan || is_nan};
+    };
+    for (const Chain& chain : all)
+        for (std::size_t lane = 0; lane < lanes; ++lane)
+            add(chain.least[lane], chain.most[lane], gaps[lane] != 0);
+    for (const T value : values.subspan(i))
+        add(value, value, std::isnan(value));
+    return found;
+}
+
+} // namespace
+
+Extremes extremes_of(const Array& array) {
+    return array.precision() == Precision::f32 ? extremes_in(array.values<float>())
+                                               : extremes_in(array.values<double>());
+}
+
+} // namespace proxkit::detail
