@@ -1,6 +1,5 @@
 #include <proxkit/elementwise.hpp>
 #include <proxkit/simd.hpp>
-#include <proxkit/xtensor.hpp>
 
 namespace proxkit {
 namespace {
@@ -27,7 +26,7 @@ public:
 
 private:
     using Batch = simd::Batch<T>;
-    static constexpr std::size_t lanes = simd::lanes<T>, chunk = 4096 / sizeof(T);
+    static constexpr std::size_t lanes = simd::lanes<T>;
 
     static FunctionTraits traits_of(const Setup& setup) {
         const Shape& shape = setup.shape();
@@ -51,7 +50,7 @@ private:
     double do_value(Tile<const T> u) const override { return value_with(Unweighted(), u); }
 
     double do_weighted_value(Tile<const T> weights, Tile<const T> u) const override {
-        return value_with(weights_in(weights), u);
+        return value_with(Weighted{weights}, u);
     }
 
     double do_conjugate_value(Tile<const T> y) const override {
@@ -63,41 +62,33 @@ private:
     }
 
     void do_prox(double step, Tile<const T> v, Tile<T> out) const override {
-        rescale(Shrink{T(step)}, {}, v, out);
+        rescale(Shrink{T(step)}, Unweighted(), v, out);
     }
 
     void do_weighted_prox(double step, Tile<const T> weights, Tile<const T> v,
                           Tile<T> out) const override {
-        rescale(Shrink{T(step)}, weights, v, out);
+        rescale(Shrink{T(step)}, Weighted{weights}, v, out);
     }
 
     void do_prox_conjugate(double /*step*/, Tile<const T> v, Tile<T> out) const override {
-        rescale(Project(), {}, v, out);
+        rescale(Project(), Unweighted(), v, out);
     }
 
     void do_weighted_prox_conjugate(double /*step*/, Tile<const T> weights, Tile<const T> v,
                                     Tile<T> out) const override {
-        rescale(Project(), weights, v, out);
+        rescale(Project(), Weighted{weights}, v, out);
     }
 
     /// The two factors, from a group's squared length and its weight.
     struct Shrink {
         T step;
-        T operator()(T squares, T weight) const {
-            return simd_apply(Batch(squares), Batch(weight)).get(0);
-        }
-        template <class Values>
-        Values simd_apply(Values squares, Values weight) const {
+        Batch operator()(Batch squares, Batch weight) const {
             return simd::max(Batch(T(0)),
                              Batch(T(1)) - Batch(step) * weight * inverse_length(squares));
         }
     };
     struct Project {
-        T operator()(T squares, T weight) const {
-            return simd_apply(Batch(squares), Batch(weight)).get(0);
-        }
-        template <class Values>
-        Values simd_apply(Values squares, Values weight) const {
+        Batch operator()(Batch squares, Batch weight) const {
             return simd::min(Batch(T(1)), weight * inverse_length(squares));
         }
     };
@@ -111,8 +102,9 @@ private:
         Batch operator()(Place /*place*/) const { return Batch(T(1)); }
     };
 
-    static auto weights_in(Tile<const T> weights) {
-        return [weights](Place place) {
+    struct Weighted {
+        Tile<const T> weights;
+        Batch operator()(Place place) const {
             const T* first = &weights.plane(place.plane)[place.site];
             if (place.granule == 1 && place.count == lanes)
                 return simd::load(first);
@@ -120,8 +112,8 @@ private:
             for (std::size_t group = 0; group < place.count; ++group)
                 each[group] = first[group * place.granule];
             return simd::load(each.data());
-        };
-    }
+        }
+    };
 
     template <class Weights>
     double value_with(const Weights w, Tile<const T> u) const {
@@ -157,83 +149,102 @@ private:
         return simd::load(each.data());
     }
 
+    /// Calls body(Planes) if each group is one entry from each of 1 to 3 planes, as after the
+    /// gradient of a real array. Such a group fits in registers. Returns the sites that it covers.
+    template <class Body>
+    [[nodiscard]] std::size_t in_registers(Tile<const T> v, const Body& body) const {
+        if (this->traits().granule > 1 || v.planes > 3)
+            return 0;
+        const std::size_t end = v.width / lanes * lanes;
+        if (v.planes == 1)
+            body.template operator()<1>(end);
+        else if (v.planes == 2)
+            body.template operator()<2>(end);
+        else
+            body.template operator()<3>(end);
+        return end;
+    }
+
+    template <std::size_t Planes>
+    struct Groups {
+        [[gnu::always_inline]] Groups(Tile<const T> v, std::size_t site) {
+            for (std::size_t p = 0; p < Planes; ++p) {
+                entries[p] = simd::load(v.data + p * v.stride + site);
+                squares =
+                    p == 0 ? entries[p] * entries[p] : simd::fma(entries[p], entries[p], squares);
+            }
+        }
+        std::array<Batch, Planes> entries;
+        Batch squares;
+    };
+
     /// Σ term(squared length, place) over the groups, where term(0) = 0.
     template <class Term>
     double sum(Tile<const T> tile, const Term term) const {
+        // So many terms are added in T, which loses little more than each term's own rounding.
+        constexpr std::size_t few = 32 * lanes;
         const std::size_t granule = this->traits().granule;
         double total = 0;
-        over_stacks(tile, [&](Tile<const T> u, std::size_t first) {
-            // A few terms at a time are added in T, which loses no more than each term's own
-            // rounding.
-            for (std::size_t group = 0, groups = u.width / granule; group < groups;) {
-                Batch few(T(0));
-                for (int k = 0; k < 8 && group < groups; ++k, group += lanes) {
-                    const Place at{first, group * granule, std::min(lanes, groups - group),
+        over_stacks(tile, [&](Tile<const T> stack, std::size_t first) {
+            for (std::size_t skip = 0; skip < stack.width; skip += few * granule) {
+                const Tile<const T> u =
+                    stack.part(skip, std::min(few * granule, stack.width - skip));
+                Batch terms(T(0));
+                std::size_t i = in_registers(u, [&]<std::size_t Planes>(std::size_t end) {
+                    Batch own(T(0));
+                    for (std::size_t k = 0; k < end; k += lanes)
+                        own += term(Groups<Planes>(u, k).squares, Place{first, skip + k, lanes});
+                    terms = own;
+                });
+                for (; i < u.width; i += lanes * granule) {
+                    const Place at{first, skip + i, std::min(lanes, (u.width - i) / granule),
                                    granule};
-                    few += term(squared_lengths(u, at), at);
+                    terms += term(squared_lengths(stack, at), at);
                 }
-                total += simd::sum(few);
+                total += simd::sum(terms);
             }
         });
         return total;
     }
 
-    /// Multiplies each group by its factor. `weights` may be empty.
-    template <class Rule>
-    void rescale(const Rule rule, Tile<const T> weights, Tile<const T> tile, Tile<T> out) const {
-        over_stacks(tile, [&](Tile<const T> v, std::size_t first) {
+    /// Multiplies each group by its factor.
+    template <class Rule, class Weights>
+    void rescale(const Rule rule, const Weights w, Tile<const T> tile, Tile<T> out) const {
+        over_stacks(tile, [&](const Tile<const T> v, std::size_t first) {
             const Tile<T> to{
                 out.plane(first).data(), v.planes, v.width, out.stride, v.first, v.sites};
-            const T* w = weights.width > 0 ? weights.plane(first).data() : nullptr;
-            if (this->traits().granule > 1)
-                return rescale_interleaved(rule, w, v, to);
-            for (std::size_t i = 0; i < v.width; i += chunk) {
-                const std::size_t count = std::min(chunk, v.width - i);
-                if (w != nullptr)
-                    rescale_planes(rule, as_xtensor(std::span(w + i, count)), v.part(i, count),
-                                   to.part(i, count));
-                else
-                    rescale_planes(rule, T(1), v.part(i, count), to.part(i, count));
-            }
+            const auto factor = [=](Batch squares, Place at) {
+                return rule(squares, w({first, at.site, at.count, at.granule}));
+            };
+            const std::size_t done = in_registers(v, [=]<std::size_t Planes>(std::size_t end) {
+                rescale_planes<Planes>(factor, v.part(0, end), to);
+            });
+            rescale_interleaved(factor, done, v, to);
         });
     }
 
-    /// Groups of one entry from each plane.
-    template <class Rule, class Weights>
-    static void rescale_planes(const Rule rule, const Weights& weights, Tile<const T> v,
-                               Tile<T> out) {
-        alignas(64) std::array<T, chunk> room;
-        const std::span<T> factors(room.data(), v.width);
-        const auto square = [&](std::size_t p) {
-            return as_xtensor(v.plane(p)) * as_xtensor(v.plane(p));
-        };
-        if (v.planes == 2) { // An image's gradient, in one pass less.
-            assign(factors, entrywise(rule, square(0) + square(1), weights));
-        } else {
-            assign(factors, square(0));
-            for (std::size_t p = 1; p < v.planes; ++p)
-                assign(factors, as_xtensor(factors) + square(p));
-            assign(factors, entrywise(rule, as_xtensor(factors), weights));
+    template <std::size_t Planes, class Factor>
+    [[gnu::flatten]] static void rescale_planes(const Factor factor, const Tile<const T> v,
+                                                const Tile<T> out) {
+        for (std::size_t i = 0; i < v.width; i += lanes) {
+            const Groups<Planes> groups(v, i);
+            const Batch factors = factor(groups.squares, Place{0, i, lanes});
+            for (std::size_t p = 0; p < Planes; ++p)
+                simd::store(out.data + p * out.stride + i, factors * groups.entries[p]);
         }
-        for (std::size_t p = 0; p < v.planes; ++p)
-            assign(out.plane(p), as_xtensor(factors) * as_xtensor(v.plane(p)));
     }
 
-    /// Groups with several adjacent entries, whose strided views xtensor would not vectorise.
-    template <class Rule>
-    void rescale_interleaved(const Rule rule, const T* weights, Tile<const T> v,
+    /// Any groups, from site i on.
+    template <class Factor>
+    void rescale_interleaved(const Factor factor, std::size_t i, Tile<const T> v,
                              Tile<T> out) const {
         const std::size_t granule = this->traits().granule;
-        const auto factor = [&](Batch squares, Place at) {
-            return rule.simd_apply(
-                squares, weights != nullptr ? weights_in({weights, 1, v.width})(at) : Batch(T(1)));
-        };
-        std::size_t i = 0;
-        for (; granule == 2 && i + lanes <= v.width; i += lanes) {
+        for (; granule <= 2 && i + lanes <= v.width; i += lanes) {
             const Place at{0, i, lanes};
             const Batch squares = squared_lengths(v, at);
             // Both lanes of a complex number get the whole length.
-            const Batch factors = factor(squares + simd::exchange<1, T>(squares), at);
+            const Batch factors =
+                factor(granule == 2 ? squares + simd::exchange<1, T>(squares) : squares, at);
             for (std::size_t p = 0; p < v.planes; ++p)
                 simd::store(&out.plane(p)[i], factors * simd::load(&v.plane(p)[i]));
         }

@@ -1,4 +1,5 @@
 #include "support/arguments/grid.hpp"
+#include "support/kernels/lines.hpp"
 
 #include <cmath>
 #include <numbers>
@@ -29,108 +30,131 @@ private:
                             .slab = axes.back().stride,
                             .adds = true,
                             .balanced = true}),
-          axes_(std::move(axes)), periodic_(periodic) {}
+          axes_(std::move(axes)), periodic_(periodic),
+          zeros_(axes_.size() > 1 ? axes_[0].period : axes_[0].stride) {}
 
     /// Consecutive sites along one axis: a whole period or, on the first axis, a tile's part of
     /// it. `before` and `after` hold one stride of values from each side, cyclically.
     struct Run {
-        std::size_t start, size, stride;
+        std::size_t size, stride;
         const T *before, *here, *after;
         bool at_near_edge, at_far_edge;
     };
 
-    template <class Visit>
-    void over_runs(const Window<T>& window, std::size_t plane, std::size_t axis,
-                   const Visit& visit) const {
+    /// The run that starts at this site of the tile.
+    [[nodiscard]] Run run_at(const Window<T>& window, std::size_t plane, std::size_t axis,
+                             std::size_t start) const {
         const Tile<const T>& tile = window.here;
-        const T* values = tile.plane(plane).data();
+        const T* here = tile.plane(plane).data() + start;
         const std::size_t stride = axes_[axis].stride, period = axes_[axis].period;
-        if (axis + 1 == axes_.size())
-            return visit(Run{0, tile.width, stride, window.before.plane(plane).data(), values,
-                             window.after.plane(plane).data(), tile.first == 0,
-                             tile.first + tile.width == tile.sites});
-        for (std::size_t start = 0; start < tile.width; start += period) {
-            const T* here = values + start;
-            visit(Run{start, period, stride, here + period - stride, here, here, true, true});
+        if (axis + 1 < axes_.size())
+            return {period, stride, here + period - stride, here, here, true, true};
+        return {tile.width,
+                stride,
+                window.before.plane(plane).data(),
+                here,
+                window.after.plane(plane).data(),
+                tile.first == 0,
+                tile.first + tile.width == tile.sites};
+    }
+
+    /// factor·(to − from), along a line.
+    struct Difference {
+        const T *to, *from;
+        T factor;
+    };
+
+    /// out = Σ terms, or base + Σ terms, on `count` sites.
+    template <bool Adds, std::size_t Count>
+    static void write(const std::array<Difference, Count> terms, const T* base, T* out,
+                      std::size_t count) {
+        support::fill_line(out, count, [=](const auto at) {
+            auto sum = terms[0].factor * (at(terms[0].to) - at(terms[0].from));
+            if constexpr (Adds)
+                sum += at(base);
+            for (std::size_t k = 1; k < Count; ++k)
+                sum += terms[k].factor * (at(terms[k].to) - at(terms[k].from));
+            return sum;
+        });
+    }
+
+    template <bool Adds>
+    [[gnu::flatten]] void differences(const Window<T>& x, const Onto<T>& onto, Tile<T> out) const {
+        for (std::size_t axis = 0; axis < axes_.size(); ++axis) {
+            const T factor = onto.factor * gain(axis), *base = onto.base.plane(axis).data();
+            T* const plane = out.plane(axis).data();
+            const Run run = run_at(x, 0, axis, 0);
+            const std::size_t last = run.size - run.stride;
+            const T* beyond = periodic_ || !run.at_far_edge ? run.after : run.here + last;
+            for (std::size_t i = 0; i < out.width; i += run.size) {
+                write<Adds, 1>({{{run.here + i + run.stride, run.here + i, factor}}}, base + i,
+                               plane + i, last);
+                write<Adds, 1>({{{beyond + i, run.here + i + last, factor}}}, base + i + last,
+                               plane + i + last, run.stride);
+            }
         }
     }
 
-    /// Writes values: as factor·value, or as base + factor·value.
-    struct Plain {
-        T* out;
-        T factor;
-        void operator()(std::size_t i, T value) const { out[i] = factor * value; }
-    };
-    struct Added {
-        T* out;
-        const T* base;
-        T factor;
-        void operator()(std::size_t i, T value) const { out[i] = base[i] + factor * value; }
-    };
-
-    /// Writes a − b, from index `start` on.
-    template <class Writer>
-    static void subtract(const T* a, const T* b, std::size_t count, const Writer write,
-                         std::size_t start) {
-#pragma omp simd
-        for (std::size_t i = 0; i < count; ++i)
-            write(start + i, a[i] - b[i]);
+    /// (Dᵀy)ᵢ = yᵢ₋₁ − yᵢ, from site i of a run as far as its next edge. Neumann's leaves out the
+    /// far edge's y.
+    [[nodiscard]] Difference backward(const Run& run, std::size_t i, T factor) const {
+        const bool is_first = i < run.stride, is_last = i + run.stride >= run.size;
+        const T* before = is_first ? run.before + i : run.here + i - run.stride;
+        return {!periodic_ && is_first && run.at_near_edge ? zeros_.data() : before,
+                !periodic_ && is_last && run.at_far_edge ? zeros_.data() : run.here + i, factor};
     }
 
-    template <class Writer>
-    void differences(const Window<T>& x, std::size_t axis, const Writer write) const {
-        over_runs(x, 0, axis, [&](const Run& run) {
-            const std::size_t last = run.size - run.stride;
-            const bool wraps = periodic_ || !run.at_far_edge;
-            subtract(run.here + run.stride, run.here, last, write, run.start);
-            subtract(wraps ? run.after : run.here + last, run.here + last, run.stride, write,
-                     run.start + last);
-        });
+    /// All axes in one pass, a line of the last axis at a time.
+    template <bool Adds, std::size_t Axes>
+    [[gnu::flatten]] void adjoint_differences(const Window<T>& y, const Onto<T>& onto,
+                                              Tile<T> out) const {
+        std::array<T, Axes> factors{};
+        for (std::size_t axis = 0; axis < Axes; ++axis)
+            factors[axis] = onto.factor * gain(axis);
+        for (std::size_t start = 0; start < out.width;) {
+            const Run line = run_at(y, 0, 0, start);
+            std::array<Difference, Axes> across{};
+            for (std::size_t axis = 1; axis < Axes; ++axis) {
+                const std::size_t i = axis + 1 < Axes ? start % axes_[axis].period : start;
+                across[axis] = backward(run_at(y, axis, axis, start - i), i, factors[axis]);
+            }
+            const auto write_part = [&](std::size_t i, std::size_t end) {
+                std::array<Difference, Axes> terms{backward(line, i, factors[0])};
+                for (std::size_t axis = 1; axis < Axes; ++axis)
+                    terms[axis] = {across[axis].to + i, across[axis].from + i, factors[axis]};
+                write<Adds>(terms, onto.base.data + start + i, out.data + start + i, end - i);
+            };
+            const std::size_t far_edge =
+                periodic_ ? line.size : std::max(line.size - line.stride, line.stride);
+            write_part(0, line.stride);
+            write_part(line.stride, far_edge);
+            if (far_edge < line.size)
+                write_part(far_edge, line.size);
+            start += line.size;
+        }
     }
 
-    /// (Dᵀy)ᵢ = yᵢ₋₁ − yᵢ. Neumann's leaves out the far edge's y, so that is taken back.
-    template <class Writer>
-    void adjoint_differences(const Window<T>& y, std::size_t axis, const Writer write) const {
-        over_runs(y, axis, axis, [&](const Run& run) {
-            const std::size_t last = run.size - run.stride;
-            subtract(run.before, run.here, run.stride, write, run.start);
-            subtract(run.here, run.here + run.stride, last, write, run.start + run.stride);
-            if (periodic_)
-                return;
-            for (std::size_t i = 0; run.at_near_edge && i < run.stride; ++i)
-                write.out[run.start + i] -= write.factor * run.before[i];
-            for (std::size_t i = last; run.at_far_edge && i < run.size; ++i)
-                write.out[run.start + i] += write.factor * run.here[i];
-        });
+    template <bool Adds>
+    void adjoint_differences(const Window<T>& y, const Onto<T>& onto, Tile<T> out) const {
+        if (axes_.size() == 1)
+            return adjoint_differences<Adds, 1>(y, onto, out);
+        axes_.size() == 2 ? adjoint_differences<Adds, 2>(y, onto, out)
+                          : adjoint_differences<Adds, 3>(y, onto, out);
     }
 
-    [[nodiscard]] T gain(std::size_t axis) const {
-        return static_cast<T>(axes_[axis].gain);
-    }
+    [[nodiscard]] T gain(std::size_t axis) const { return static_cast<T>(axes_[axis].gain); }
 
     void do_apply_tile(const Window<T>& x, Tile<T> out) const override {
-        for (std::size_t axis = 0; axis < axes_.size(); ++axis)
-            differences(x, axis, Plain{out.plane(axis).data(), gain(axis)});
+        differences<false>(x, {out, 1}, out);
     }
-
     void do_apply_onto(const Window<T>& x, const Onto<T>& onto, Tile<T> out) const override {
-        for (std::size_t axis = 0; axis < axes_.size(); ++axis)
-            differences(x, axis,
-                        Added{out.plane(axis).data(), onto.base.plane(axis).data(),
-                              onto.factor * gain(axis)});
+        differences<true>(x, onto, out);
     }
-
     void do_adjoint_tile(const Window<T>& y, Tile<T> out) const override {
-        adjoint_differences(y, 0, Plain{out.data, gain(0)});
-        for (std::size_t axis = 1; axis < axes_.size(); ++axis)
-            adjoint_differences(y, axis, Added{out.data, out.data, gain(axis)});
+        adjoint_differences<false>(y, {out, 1}, out);
     }
-
     void do_adjoint_onto(const Window<T>& y, const Onto<T>& onto, Tile<T> out) const override {
-        for (std::size_t axis = 0; axis < axes_.size(); ++axis)
-            adjoint_differences(
-                y, axis,
-                Added{out.data, axis == 0 ? onto.base.data : out.data, onto.factor * gain(axis)});
+        adjoint_differences<true>(y, onto, out);
     }
 
     /// Along an axis of n sites, DᵀD has the eigenvalues 4·sin²(πk/n), or with Neumann
@@ -154,6 +178,7 @@ private:
 
     std::vector<support::Axis> axes_;
     bool periodic_;
+    std::vector<T> zeros_; ///< A line of them.
 };
 
 PROXKIT_PLUGIN(Gradient);

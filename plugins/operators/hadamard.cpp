@@ -1,6 +1,9 @@
+#include "hadamard/lanes.hpp"
 #include "hadamard/transform.hpp"
 
 #include <proxkit/plugin.hpp>
+
+#include <optional>
 
 namespace proxkit::hadamard {
 namespace {
@@ -36,8 +39,13 @@ private:
     Hadamard(const Setup& setup, std::size_t pixels)
         : LinearOperator<T>(setup.shape(), range_of(setup, pixels),
                             {.norm_bound = 1, .orthonormal_rows = true}),
-          pixels_(pixels), channels_(setup.shape().size() / pixels), rows_(setup, pixels),
-          transform_(pixels, permutation_of(setup, pixels)), plane_(channels_ > 1 ? pixels : 0) {}
+          pixels_(pixels), channels_(setup.shape().size() / pixels),
+          rows_(setup.table<Rows>("rows", setup, pixels)),
+          transform_(pixels, permutation(setup, pixels)), plane_(channels_ > 1 ? pixels : 0) {
+        if (channels_ >= Lanes<T>::width) // The tables above have checked the indices.
+            lanes_.emplace(pixels, channels_, permutation_of(setup, pixels),
+                           setup.has("rows") ? setup.array("rows") : Array());
+    }
 
     static std::size_t count_pixels(const Setup& setup) {
         const Shape& shape = setup.shape();
@@ -53,6 +61,11 @@ private:
         return pixels;
     }
 
+    static std::shared_ptr<const Permutation> permutation(const Setup& setup, std::size_t pixels) {
+        const Array perm = permutation_of(setup, pixels);
+        return perm.empty() ? nullptr : setup.table<Permutation>("perm", perm, Layout(pixels));
+    }
+
     static Shape range_of(const Setup& setup, std::size_t pixels) {
         std::vector extents{setup.has("rows") ? setup.array("rows").shape().elements() : pixels};
         if (setup.integer("channels") > 1)
@@ -61,6 +74,8 @@ private:
     }
 
     void do_apply(std::span<const T> x, std::span<T> out) const override {
+        if (lanes_)
+            return lanes_->apply(x.data(), out.data());
         for (std::size_t channel = 0; channel < channels_; ++channel) {
             transform_.forward(read_plane(x, channel));
             for_each_row(&out[channel], [](T& reading, T coefficient, double scale) {
@@ -70,6 +85,8 @@ private:
     }
 
     void do_adjoint(std::span<const T> y, std::span<T> out) const override {
+        if (lanes_)
+            return lanes_->adjoint(y.data(), out.data());
         for (std::size_t channel = 0; channel < channels_; ++channel) {
             for_each_row</*Clears=*/true>(&y[channel], [](T reading, T& coefficient, double scale) {
                 coefficient = static_cast<T>(scale * reading);
@@ -81,16 +98,19 @@ private:
     /// Projects by transforming, replacing the measured rows by b, and transforming back.
     class Measurements final : public LevelSet<T> {
     public:
-        Measurements(const Hadamard& owner, const Array& b) : owner_(owner) {
+        Measurements(const Hadamard& owner, const Array& b)
+            : owner_(owner), b_(owner.lanes_ ? b.as<T>() : Array()) {
             with_values(b, [&](auto values) {
                 require_numbers(values);
-                for (std::size_t channel = 0; channel < owner.channels_; ++channel)
-                    targets_.emplace_back(owner.transform_.layout(), owner.rows_, &values[channel],
+                for (std::size_t channel = 0; channel < owner.channels_ && !owner.lanes_; ++channel)
+                    targets_.emplace_back(owner.transform_.layout(), *owner.rows_, &values[channel],
                                           owner.channels_);
             });
         }
 
         void project(std::span<const T> v, std::span<T> out) const override {
+            if (owner_.lanes_)
+                return owner_.lanes_->project(v.data(), b_.values<T>().data(), out.data());
             for (std::size_t channel = 0; channel < targets_.size(); ++channel)
                 owner_.write_plane(out, channel, [&](T* plane) {
                     owner_.transform_.project(owner_.read_plane(v, channel), targets_[channel],
@@ -119,6 +139,7 @@ private:
         }
 
         const Hadamard& owner_;
+        Array b_; ///< For channels in lanes, as targets_ is for the others.
         std::vector<Targets<T>> targets_;
     };
 
@@ -130,8 +151,8 @@ private:
     /// channel. If Clears, all other coefficients become 0.
     template <bool Clears = false, class Value, class Body>
     void for_each_row(Value* readings, const Body& body) const {
-        const Layout<T>& layout = transform_.layout();
-        rows_.by_rank(readings, channels_, [&](auto reading) {
+        const Layout& layout = transform_.layout();
+        rows_->by_rank(readings, channels_, [&](auto reading) {
             for (const Segment& segment : layout.segments) {
                 const std::size_t count = std::min(segment.size, layout.block);
                 parallel_for(segment.size / count, [&](std::size_t block) {
@@ -139,10 +160,10 @@ private:
                     T* coefficients = &transform_.coefficients()[layout.offset(first)];
                     if constexpr (Clears)
                         std::fill_n(coefficients, count, T(0));
-                    rows_.for_each(first, count,
-                                   [=, scale = segment.scale()](std::size_t rank, std::size_t k) {
-                                       body(reading(rank), coefficients[k], scale);
-                                   });
+                    rows_->for_each(first, count,
+                                    [=, scale = segment.scale()](std::size_t rank, std::size_t k) {
+                                        body(reading(rank), coefficients[k], scale);
+                                    });
                 });
             }
         });
@@ -173,9 +194,10 @@ private:
 
     std::size_t pixels_;
     std::size_t channels_; ///< H is real, so a complex channel counts as two.
-    Rows rows_;
+    std::shared_ptr<const Rows> rows_;
     Transform<T> transform_;
     Buffer<T> plane_;
+    std::optional<Lanes<T>> lanes_; ///< If the channels fill a cache line.
 };
 
 PROXKIT_PLUGIN(Hadamard);

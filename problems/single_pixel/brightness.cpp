@@ -3,61 +3,74 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
+#include <utility>
 
 namespace proxkit::imaging {
 namespace {
 
-/// A constant image shows only in the first row of each block of H.
-bool is_mean_row(double row, const std::vector<std::size_t>& block_starts) {
-    return std::ranges::any_of(
-        block_starts, [&](std::size_t start) { return static_cast<double>(start) == row; });
-}
-
-/// Balancing leaves the mean to the first reading.
-bool tells_mean(const Measurements& given, std::size_t reading,
-                const std::vector<std::size_t>& starts) {
-    if (!given.rows.empty())
-        return is_mean_row(given.rows[reading], starts);
-    if (reading > 0 || !given.frequencies.empty())
-        return reading == 0 && given.frequencies[0] == 0 && given.frequencies[1] == 0;
-    double sum = 0;
-    for (std::size_t pixel = 0; pixel < given.shape.size(); ++pixel)
-        sum += given.patterns[pixel];
-    return std::abs(sum) > 1e-6;
+/// The readings that a constant image shows in, in their order: the first row of each block of H.
+/// Balancing leaves the mean of other patterns to the first reading.
+std::vector<std::size_t> readings_of_mean(const Measurements& given) {
+    if (given.rows.empty()) {
+        double sum = 0;
+        for (std::size_t pixel = 0; !given.patterns.empty() && pixel < given.shape.size(); ++pixel)
+            sum += given.patterns[pixel];
+        const bool tells = given.frequencies.empty()
+                               ? std::abs(sum) > 1e-6
+                               : given.frequencies[0] == 0 && given.frequencies[1] == 0;
+        return std::vector<std::size_t>(tells ? 1 : 0);
+    }
+    std::vector<std::size_t> readings;
+    const auto find_all = [&](auto rows) {
+        for (const std::size_t start : block_starts(given.shape.size()))
+            for (auto row = rows.begin();
+                 (row = std::find(row, rows.end(), static_cast<double>(start))) != rows.end();
+                 ++row)
+                readings.push_back(static_cast<std::size_t>(row - rows.begin()));
+    };
+    given.rows.precision() == Precision::f32 ? find_all(given.rows.values<float>())
+                                             : find_all(given.rows.values<double>());
+    std::ranges::sort(readings);
+    return readings;
 }
 
 } // namespace
 
 bool fixes_mean(const Measurements& given) {
-    const auto starts = block_starts(given.shape.size());
-    for (std::size_t i = 0; i < given.b.shape()[0]; ++i)
-        if (tells_mean(given, i, starts))
-            return true;
-    return false;
+    return !readings_of_mean(given).empty();
 }
 
 /// ⟨x, 1⟩ / n = ⟨b, B1⟩ / n, over all channels.
 double mean_level(const Measurements& given) {
-    const auto starts = block_starts(given.shape.size());
     const std::size_t pixels = given.shape.size(), channels = given.b.size() / given.rows.size();
     double sum = 0;
-    for (std::size_t i = 0; i < given.b.size(); ++i)
-        if (const double row = given.rows[i / channels]; is_mean_row(row, starts))
-            sum += given.b[i] * std::sqrt(std::bit_floor(pixels - static_cast<std::size_t>(row)));
+    for (const std::size_t reading : readings_of_mean(given))
+        for (std::size_t k = 0; k < channels; ++k)
+            sum +=
+                given.b[reading * channels + k] *
+                std::sqrt(std::bit_floor(pixels - static_cast<std::size_t>(given.rows[reading])));
     return sum / static_cast<double>(pixels * channels);
 }
 
 /// From the image's root mean square: the mean rows give its mean, and the others sample the rest.
 double white_level(const Measurements& given) {
-    const auto starts = block_starts(given.shape.size());
     const auto pixels = static_cast<double>(given.shape.size());
     const auto rows = static_cast<double>(given.b.shape()[0]);
     const std::size_t channels = channel_count(given),
                       per_row = given.b.size() / given.b.shape()[0];
     double energy = 0;
-    for (std::size_t i = 0; i < given.b.size(); ++i)
-        energy +=
-            given.b[i] * given.b[i] / (tells_mean(given, i / per_row, starts) ? pixels : rows);
+    std::size_t next = 0;
+    const auto add_up_to = [&](std::size_t end, double count) {
+        double sum = energy;
+        for (std::size_t i = std::exchange(next, end); i < end; ++i)
+            sum += given.b[i] * given.b[i] / count;
+        energy = sum;
+    };
+    for (const std::size_t reading : readings_of_mean(given)) {
+        add_up_to(reading * per_row, rows);
+        add_up_to((reading + 1) * per_row, pixels);
+    }
+    add_up_to(given.b.size(), rows);
     const double rms = std::sqrt(energy / static_cast<double>(channels));
     for (const double usual : {1.0, 255.0, 65535.0})
         if (rms >= usual / 10 && rms <= usual)

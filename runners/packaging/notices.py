@@ -23,7 +23,7 @@ This software is based in part on the work of the Independent JPEG Group.
 """
 
 FFTW = """
-FFTW is under the GNU General Public License, version 2 or later, and proxkit-fftw.so links it. So
+FFTW is under the GNU General Public License, version 2 or later, and proxkit-fftw*.so link it. So
 this wheel as a whole may be passed on only under the GPL, with the source of FFTW and of proxkit
 (its sdist). That means version 3, because oneTBB and OpenSSL are under the Apache License 2.0. The
 same holds for a program that you distribute together with this wheel as one work. Using the wheel,

@@ -188,6 +188,13 @@ TEST_CASE("hadamard measures each channel alike") {
     check_at_every_level(Example(40'001, 2));
 }
 
+TEST_CASE(
+    "so it does with the channels in the vector lanes, whether or not they fill the last line") {
+    for (const auto& [pixels, channels] :
+         {std::pair<std::size_t, std::size_t>{1, 16}, {35, 9}, {1024, 32}, {4099, 37}})
+        check_at_every_level(Example(pixels, channels));
+}
+
 TEST_CASE("hadamard transforms the real and imaginary parts of complex data") {
     const Example example(100, 2);
     Spec spec = example.spec();

@@ -84,6 +84,15 @@ void check_gradient(const Shape& shape, bool channels, bool periodic) {
         shape, x, range, tabulate(range, difference));
 }
 
+TEST_CASE("gradient is right on lines around the width of a vector") {
+    for (const bool periodic : {true, false})
+        for (const std::size_t width : {2, 15, 16, 17, 18, 33, 64}) {
+            check_gradient({width}, false, periodic);
+            check_gradient({3, width}, false, periodic);
+            check_gradient({3, 2, width}, true, periodic);
+        }
+}
+
 TEST_CASE("gradient takes forward differences along 1 to 3 axes, at both boundaries") {
     for (const bool periodic : {true, false}) {
         for (const Shape& shape :

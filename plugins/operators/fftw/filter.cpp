@@ -34,7 +34,7 @@ private:
         if (cosine || is_mirrored(gains)) {
             for (std::size_t axis = 0, inner = shape.size(); axis < grid.rank(); ++axis)
                 real_.emplace_back(shape.size(), grid[axis], inner /= grid[axis], cosine);
-            arranged_ = real_.back().arranged(gains_.values<T>().data());
+            arranged_ = real_.front().arranged(gains_.values<T>().data());
             gains_ = {};
             return;
         }
@@ -63,17 +63,23 @@ private:
     /// Whether turning any one axis round changes no gain by more than rounding.
     static bool is_mirrored(const Array& gains) {
         const std::span<const T> all = gains.values<T>();
-        const auto agree = [](T a, T b) {
-            return std::abs(a - b) <= std::sqrt(rounding_slack<T>) / 8 * std::abs(a);
+        const T slack = std::sqrt(rounding_slack<T>) / 8;
+        const auto misses = [=](const T* a, const T* b, std::ptrdiff_t step, std::size_t count) {
+            int found = 0; // With no exit, it vectorises.
+            for (std::ptrdiff_t i = 0; std::cmp_less(i, count); ++i)
+                found |= std::abs(a[i] - b[i * step]) <= slack * std::abs(a[i]) ? 0 : 1;
+            return found != 0;
         };
         std::size_t period = all.size();
         for (const std::size_t length : gains.shape().extents()) {
             const std::size_t inner = period / length;
-            for (std::size_t start = 0; start < all.size(); start += period)
-                for (std::size_t k = inner; 2 * k < period; k += inner)
-                    if (!std::ranges::equal(all.subspan(start + k, inner),
-                                            all.subspan(start + period - k, inner), agree))
+            for (const T* line = all.data(); line < all.data() + all.size(); line += period) {
+                if (inner == 1 && misses(line + 1, line + period - 1, -1, period / 2))
+                    return false;
+                for (std::size_t k = inner; inner > 1 && 2 * k < period; k += inner)
+                    if (misses(line + k, line + period - k, 1, inner))
                         return false;
+            }
             period = inner;
         }
         return true;
@@ -83,13 +89,13 @@ private:
         if (real_.empty())
             return apply_complex(x, out);
         const T* in = x.data();
-        // The last axis must be transposed to be transformed, so it is there that the way turns
+        // The first axis must be transposed to be transformed, so it is there that the way turns
         // back.
-        const auto first = std::span(real_).first(real_.size() - 1);
-        for (const auto& lines : first)
+        const auto others = std::span(real_).subspan(1);
+        for (const auto& lines : others)
             lines.analyse(std::exchange(in, out.data()), out.data());
-        real_.back().filter(in, arranged_, out.data());
-        for (const auto& lines : first)
+        real_.front().filter(in, arranged_, out.data());
+        for (const auto& lines : others)
             lines.synthesise(out.data(), out.data());
     }
 

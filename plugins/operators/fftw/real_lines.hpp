@@ -13,26 +13,30 @@ namespace proxkit::fftw {
 /// Hartley's, wₖ = (1 + i)/2. For the cosine one, wₖ = exp(−iπk/2n), and z holds the even entries
 /// and then the odd ones, backwards (Makhoul, 1980).
 ///
-/// In the workspace a batch of lines lies side by side, so every loop vectorises across them.
+/// In the workspace each z is contiguous, where FFTW is two to three times as fast as across lines.
 template <Real T>
 class RealLines {
 public:
     RealLines(std::size_t size, std::size_t length, std::size_t inner, bool cosine)
         : length_(length), inner_(inner), lines_(size / length), cosine_(cosine),
-          width_(lines_ > lanes ? wide : lanes), tasks_((lines_ + width_ - 1) / width_, 2 * half()),
-          forward_(make_plan(FFTW_FORWARD)), backward_(make_plan(FFTW_BACKWARD)) {
+          width_(std::min(inner > 1 ? wide : 4, lines_ + lines_ % 2)),
+          pitch_((2 * length / wide + 2) / 2 * 2 * wide + wide),
+          tasks_((lines_ + width_ - 1) / width_, wide + width_ * pitch_),
+          forward_(make_plan(FFTW_FORWARD)), backward_(make_plan(FFTW_BACKWARD)), cosines_(pitch_),
+          sines_(pitch_) {
         for (std::size_t k = 0; k < length; ++k) {
             const double angle =
                 std::numbers::pi * (cosine ? -0.5 * double(k) / double(length) : 0.25);
-            weights_.emplace_back(std::polar(1 / std::sqrt(2.0 * double(length)), angle));
-            places_.push_back(!cosine ? k : k % 2 == 0 ? k / 2 : length - 1 - k / 2);
+            const std::complex<double> w = std::polar(1 / std::sqrt(2.0 * double(length)), angle);
+            cosines_[2 * k] = cosines_[2 * k + 1] = T(w.real());
+            sines_[2 * k] = -(sines_[2 * k + 1] = T(w.imag()));
         }
     }
 
     /// `out` may be `in`.
     void analyse(const T* in, T* out) const {
         over_batches([&](const Batch& batch) {
-            load(batch, in, true);
+            load(batch, in, cosine_);
             to_spectra(batch);
             store(batch, out, false);
         });
@@ -42,15 +46,16 @@ public:
         over_batches([&](const Batch& batch) {
             load(batch, in, false);
             from_spectra(batch);
-            store(batch, out, true);
+            store(batch, out, cosine_);
         });
     }
 
     /// An array of gains, batch after batch as filter() reads it.
     [[nodiscard]] Buffer<T> arranged(const T* gains) const {
-        Buffer<T> all((lines_ + width_ - 1) / width_ * width_ * length_);
+        Buffer<T> all((lines_ + width_ - 1) / width_ * half());
         over_batches([&](const Batch& batch) {
-            load({batch.first, batch.count, &all[batch.first * length_], nullptr}, gains, false);
+            load({batch.first, batch.count, &all[batch.first / width_ * half()], batch.there},
+                 gains, false);
         });
         return all;
     }
@@ -58,12 +63,15 @@ public:
     /// Both, with a gain for each entry in between, while the lines are in cache.
     void filter(const T* in, const Buffer<T>& gains, T* out) const {
         over_batches([&](const Batch& batch) {
-            load(batch, in, true);
+            load(batch, in, cosine_);
             to_spectra(batch);
-            const T* own = &gains[batch.first * length_];
-            std::transform(own, own + width_ * length_, batch.here, batch.here, std::multiplies());
+            for (std::size_t start = 0; start < half(); start += pitch_) {
+                const T* own = &gains[batch.first / width_ * half() + start];
+                T* z = batch.here + start;
+                std::transform(own, own + 2 * length_, z, z, std::multiplies());
+            }
             from_spectra(batch);
-            store(batch, out, true);
+            store(batch, out, cosine_);
         });
     }
 
@@ -77,63 +85,111 @@ private:
         T *here, *there;
     };
 
-    /// The gap keeps the two halves of a workspace off each other's cache sets.
-    [[nodiscard]] std::size_t half() const { return (width_ * length_ / wide + 5) * wide; }
+    [[nodiscard]] std::size_t half() const { return width_ / 2 * pitch_; }
 
+    /// A cache line before the first z lets mix() read a whole vector there.
     template <class Body>
     void over_batches(const Body& body) const {
         tasks_.run([&](std::size_t task, T* room) {
-            body({width_ * task, std::min(width_, lines_ - width_ * task), room, room + half()});
+            body({width_ * task, std::min(width_, lines_ - width_ * task), room + wide,
+                  room + wide + half()});
         });
     }
 
     [[nodiscard]] Plan<T> make_plan(int sign) const {
-        const auto pairs = std::ptrdiff_t(width_ / 2);
-        const fftw_iodim64 line{std::ptrdiff_t(length_), pairs, pairs}, batch{pairs, 1, 1};
-        auto* room = reinterpret_cast<Complex*>(tasks_.first_workspace());
+        const auto apart = std::ptrdiff_t(pitch_ / 2);
+        const fftw_iodim64 line{std::ptrdiff_t(length_), 1, 1},
+            batch{std::ptrdiff_t(width_ / 2), apart, apart};
+        auto* room = reinterpret_cast<Complex*>(tasks_.first_workspace() + wide);
         const std::scoped_lock lock(planner);
         return checked_plan<T>(Api<T>::plan_complex(1, &line, 1, &batch, room, room + half() / 2,
                                                     sign, FFTW_ESTIMATE | FFTW_DESTROY_INPUT),
                                length_);
     }
 
-    /// Calls visit(offset in the array, that entry of the batch).
-    template <class Visit>
-    void over_entries(const Batch& batch, bool as_signal, const Visit visit) const {
-        const std::size_t length = length_, inner = inner_;
-        const auto row = [&, places = places_.data(), width = width_](std::size_t i) {
-            return batch.here + width * (as_signal ? places[i] : i);
+    /// Calls copy(offset in the array, offset in the batch, reals) until all of the batch is
+    /// covered. With `folded`, the entries are in Makhoul's order there.
+    template <class Copy>
+    void over_entries(const Batch& batch, bool folded, const Copy copy) const {
+        const std::size_t length = length_, inner = inner_, pitch = pitch_;
+        const auto place = [=](std::size_t i) {
+            return 2 * (!folded ? i : i % 2 == 0 ? i / 2 : length - 1 - i / 2);
         };
         std::array<std::size_t, wide> starts{};
         for (std::size_t line = 0; line < batch.count; ++line)
             starts[line] =
                 (batch.first + line) / inner * length * inner + (batch.first + line) % inner;
-        const auto each = [&](const auto count, const auto start) {
-            for (std::size_t i = 0; i < length; ++i) {
-                T* values = row(i);
-#pragma omp simd
-                for (std::size_t line = 0; line < std::size_t{count}; ++line)
-                    visit(start(line) + i * inner, values[line]);
-            }
-        };
         if (batch.count == wide && starts.back() == starts[0] + wide - 1)
-            each(std::integral_constant<std::size_t, wide>(),
-                 [first = starts[0]](std::size_t line) { return first + line; });
-        else if (batch.count == wide && inner == 1)
-            each(std::integral_constant<std::size_t, wide>(),
-                 [first = starts[0], length](std::size_t line) { return first + line * length; });
+            for (std::size_t i = 0; i < length; ++i)
+                for (std::size_t pair = 0, at = place(i); pair < wide / 2; ++pair)
+                    copy(starts[0] + i * inner + 2 * pair, pair * pitch + at, 2);
         else
-            each(batch.count, [&](std::size_t line) { return starts[line]; });
+            for (std::size_t i = 0; i < length; ++i)
+                for (std::size_t line = 0, at = place(i); line < batch.count; ++line)
+                    copy(starts[line] + i * inner, line / 2 * pitch + at + line % 2, 1);
     }
 
-    void load(const Batch& batch, const T* in, bool as_signal) const {
+    [[nodiscard]] bool has_whole_rows(const Batch& batch) const {
+        return inner_ == 1 && batch.count == width_;
+    }
+
+    /// Calls copy(offset in the natural order, offset in Makhoul's) for each complex entry.
+    template <class Copy>
+    void over_folds(const Copy copy) const {
+        const std::size_t length = length_;
+#pragma omp simd
+        for (std::size_t j = 0; j < length / 2; ++j) {
+            copy(2 * j, j);
+            copy(2 * j + 1, length - 1 - j);
+        }
+        if (length % 2 != 0)
+            copy(length - 1, length / 2);
+    }
+
+    /// The bits of a complex number, which the compiler moves in vectors if they fit an integer.
+    using Bits [[gnu::may_alias]] = std::conditional_t<sizeof(T) == 4, std::uint64_t, __uint128_t>;
+
+    [[gnu::flatten]] void load(const Batch& batch, const T* in, bool folded) const {
         if (batch.count < width_)
-            std::fill_n(batch.here, width_ * length_, T(0));
-        over_entries(batch, as_signal, [=](std::size_t at, T& value) { value = in[at]; });
+            std::fill_n(batch.here, half(), T(0));
+        if (!has_whole_rows(batch))
+            return over_entries(batch, folded, [=, to = batch.here](auto at, auto own, auto reals) {
+                std::memcpy(to + own, in + at, reals * sizeof(T));
+            });
+        for (std::size_t pair = 0, length = length_; pair < width_ / 2; ++pair) {
+            const T *a = in + (batch.first + 2 * pair) * length, *b = a + length;
+            T *z = batch.here + pair * pitch_, *zipped = folded ? batch.there : z;
+#pragma omp simd
+            for (std::size_t i = 0; i < length; ++i) {
+                zipped[2 * i] = a[i];
+                zipped[2 * i + 1] = b[i];
+            }
+            if (folded)
+                over_folds([=](std::size_t i, std::size_t k) {
+                    reinterpret_cast<Bits*>(z)[k] = reinterpret_cast<const Bits*>(zipped)[i];
+                });
+        }
     }
 
-    void store(const Batch& batch, T* out, bool as_signal) const {
-        over_entries(batch, as_signal, [=](std::size_t at, T& value) { out[at] = value; });
+    [[gnu::flatten]] void store(const Batch& batch, T* out, bool folded) const {
+        if (!has_whole_rows(batch))
+            return over_entries(batch, folded,
+                                [=, from = batch.here](auto at, auto own, auto reals) {
+                                    std::memcpy(out + at, from + own, reals * sizeof(T));
+                                });
+        for (std::size_t pair = 0, length = length_; pair < width_ / 2; ++pair) {
+            T *a = out + (batch.first + 2 * pair) * length, *b = a + length;
+            T *z = batch.here + pair * pitch_, *zipped = folded ? batch.there : z;
+            if (folded)
+                over_folds([=](std::size_t i, std::size_t k) {
+                    reinterpret_cast<Bits*>(zipped)[i] = reinterpret_cast<const Bits*>(z)[k];
+                });
+#pragma omp simd
+            for (std::size_t i = 0; i < length; ++i) {
+                a[i] = zipped[2 * i];
+                b[i] = zipped[2 * i + 1];
+            }
+        }
     }
 
     static void execute(const Plan<T>& plan, T* from, T* to) {
@@ -141,37 +197,44 @@ private:
                             reinterpret_cast<Complex*>(to));
     }
 
-    /// toₖ = α·fromₖ + β·from₋ₖ on each line, where (α, β) = factors(wₖ); but to₀ = from₀/√n.
-    template <class Factors>
-    void mix(const T* from, T* to, const Factors factors) const {
-        using Pack = simd::Batch<T>;
-        const std::size_t length = length_, width = width_;
-        const Pack times_i =
-            simd::generate<T>([](std::size_t j) { return T(j % 2 == 0 ? -1 : 1); });
-        for (std::size_t j = 0; j < width; ++j)
-            to[j] = from[j] * T(1 / std::sqrt(double(length)));
-        for (std::size_t k = 1; k < length; ++k) {
-            const std::array<T, 4> f = factors(weights_[k].real(), weights_[k].imag());
-            const Pack p(f[0]), q = times_i * Pack(f[1]), r(f[2]), s = times_i * Pack(f[3]);
-            for (std::size_t j = 0; j < width; j += lanes) {
-                const Pack a = simd::load(from + k * width + j),
-                           b = simd::load(from + (length - k) * width + j);
-                simd::store(to + k * width + j,
-                            p * a + r * b +
-                                (q * simd::exchange<1, T>(a) + s * simd::exchange<1, T>(b)));
+    /// toₖ = rule(fromₖ, from₋ₖ, Re wₖ, v ↦ i·Im wₖ·v) on each line; but to₀ = from₀/√n. The last
+    /// vector spills into the gap behind the line.
+    template <class Rule>
+    void mix(const T* lines, T* results, const Rule rule) const {
+        const std::size_t end = 2 * length_;
+        const T *cosines = cosines_.data(), *sines = sines_.data();
+        for (std::size_t start = 0; start < half(); start += pitch_) {
+            const T* from = lines + start;
+            T* to = results + start;
+            for (std::size_t i = 0; i < end; i += lanes) {
+                const auto turned = [sine = simd::load(sines + i)](simd::Batch<T> v) {
+                    return sine * simd::exchange<1, T>(v);
+                };
+                const auto opposite = simd::load(from + end + 2 - i - lanes);
+                simd::store(to + i,
+                            rule(simd::load(from + i), simd::exchange<lanes - 2, T>(opposite),
+                                 simd::load(cosines + i), turned));
             }
+            for (std::size_t part = 0; part < 2; ++part)
+                to[part] = from[part] * T(1 / std::sqrt(double(length_)));
         }
     }
 
     void to_spectra(const Batch& batch) const {
         execute(forward_, batch.here, batch.there);
-        mix(batch.there, batch.here, [](T c, T s) { return std::array{c, s, c, -s}; });
+        mix(batch.there, batch.here, [](auto a, auto b, auto cosine, auto turned) {
+            return cosine * (a + b) + turned(a - b);
+        });
     }
 
     /// Zₖ = w̄ₖ(Cₖ − iC₋ₖ) for the cosine transform, and w̄ₖ(Hₖ + iH₋ₖ) for Hartley's.
     void from_spectra(const Batch& batch) const {
-        mix(batch.here, batch.there, [turn = T(cosine_ ? -1 : 1)](T c, T s) {
-            return std::array{c, -s, turn * s, turn * c};
+        const T sign = cosine_ ? -1 : 1;
+        const auto times_i =
+            simd::generate<T>([=](std::size_t j) { return j % 2 == 0 ? -sign : sign; });
+        mix(batch.here, batch.there, [=](auto a, auto b, auto cosine, auto turned) {
+            const auto sum = a + times_i * simd::exchange<1, T>(b);
+            return cosine * sum - turned(sum);
         });
         execute(backward_, batch.there, batch.here);
     }
@@ -179,10 +242,11 @@ private:
     std::size_t length_, inner_, lines_;
     bool cosine_;
     std::size_t width_; ///< The lines in a batch.
+    /// From one z to the next, an odd number of cache lines with one or more to spare.
+    std::size_t pitch_;
     support::Tasks<T> tasks_;
     Plan<T> forward_, backward_;
-    std::vector<std::complex<T>> weights_;
-    std::vector<std::size_t> places_; ///< Of a signal's entries in z.
+    std::vector<T> cosines_, sines_; ///< (Re wₖ, Re wₖ) and (−Im wₖ, Im wₖ)
 };
 
 } // namespace proxkit::fftw

@@ -27,6 +27,15 @@ void prefetch(const void* address) {
     asm volatile(""); // Or GCC drops the call of any function that only prefetches.
 }
 
+/// The same for a line that will be changed. If another core has it, that saves asking it twice.
+inline void prefetch_to_write(const void* address) {
+#ifdef __AVX2__
+    asm volatile("prefetchw (%0)" : : "r"(address)); // The oldest such processors ignore it.
+#else
+    prefetch(address);
+#endif
+}
+
 /// Calls body(0), …, body(Count − 1) with no loop, so that arrays of batches stay in registers.
 template <std::size_t Count, class Body>
 [[gnu::always_inline]] inline void unrolled(const Body& body) {
@@ -93,7 +102,7 @@ template <std::size_t Radix, Real T>
                                           bool fetch = false) {
     for (T* column = x; column < x + width; column += lanes<T>) {
         if (fetch)
-            unrolled<Radix>([&](std::size_t i) { prefetch(column + i * stride + width); });
+            unrolled<Radix>([&](std::size_t i) { prefetch_to_write(column + i * stride + width); });
         Group<T, Radix> group(column, stride);
         group.transform_across_batches();
         group.store(column, stride);

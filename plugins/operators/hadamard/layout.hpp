@@ -32,12 +32,13 @@ template <Real T>
 inline constexpr std::size_t strip_width = 8 * cache_line / sizeof(T);
 
 /// Positions are stored as the rows of a matrix, one cache-sized block to a row. A segment is
-/// then either a power of two of whole blocks, or lies within the last, partial block.
-template <Real T>
+/// then either a power of two of whole blocks, or lies within the last, partial block. It is the
+/// same in both precisions, so that they can share a permutation's tables.
 struct Layout {
     explicit Layout(std::size_t positions)
         : size(positions), block(block_for(size)), blocks((size + block - 1) / block),
-          stride(block + strip_width<T> + cache_line / sizeof(T)), segments(segments_of(size)) {}
+          stride(block + strip_width<float> + cache_line / sizeof(float)),
+          segments(segments_of(size)) {}
 
     [[nodiscard]] std::size_t block_of(std::size_t position) const {
         return position >> std::countr_zero(block);
@@ -51,7 +52,7 @@ struct Layout {
 
     std::size_t size, block, blocks;
 
-    /// From one block to the next. The gap, an odd number of cache lines, spreads the rows of a
+    /// From one block to the next. The gap, of 9 or 18 cache lines, spreads the rows of a
     /// strip over the cache's sets, and gives a prefetch past a block's end somewhere to land.
     std::size_t stride;
 
@@ -61,10 +62,9 @@ private:
     /// A small image is one block. Otherwise the smaller a block, the faster it is sorted, until
     /// there are too many to deal to. 16 bits must index one.
     static std::size_t block_for(std::size_t size) {
-        constexpr std::size_t kibibyte = 1024 / sizeof(T);
         if (size <= std::size_t{1} << 15)
             return std::bit_ceil(size);
-        return std::clamp(std::bit_ceil(size) / 256, 64 * kibibyte, 256 * kibibyte);
+        return std::clamp<std::size_t>(std::bit_ceil(size) / 256, 1 << 13, 1 << 15);
     }
 };
 

@@ -14,11 +14,10 @@ namespace proxkit::hadamard {
 /// A permutation of pixels into positions. Done directly, it would fetch a cache line from memory
 /// for each value. So it takes two steps: the pixels are dealt, in their order, to the blocks that
 /// they belong in, which is one sequential stream a block; then each block is sorted in cache.
-template <Real T>
 class Permutation {
 public:
     /// Position p takes pixel perm[p]. Throws unless that names each pixel once.
-    Permutation(const Array& perm, const Layout<T>& layout)
+    Permutation(const Array& perm, const Layout& layout)
         : block_(layout.block), stride_(layout.stride), slot_(layout.size),
           turn_at_(layout.blocks * stride_), place_of_(turn_at_.size()) {
         with_values(perm, [&](auto pixels) { invert(pixels); });
@@ -33,24 +32,26 @@ public:
     }
 
     /// Deals some pixels to their blocks. The first is pixel number `first`.
+    template <Real T>
     [[gnu::flatten]] void deal(std::span<const T> pixels, std::size_t first, T* blocks) const {
         const std::uint32_t* slot = slot_.data() + first;
         const T* from = pixels.data();
         std::size_t i = 0;
-        for (; i + per_line <= pixels.size(); i += per_line) {
-            fetch_ahead<2>(slot + i, blocks);
-            unrolled<per_line>([&](std::size_t k) { blocks[slot[i + k]] = from[i + k]; });
+        for (; i + per_line<T> <= pixels.size(); i += per_line<T>) {
+            fetch_ahead<2>(slot + i, blocks, prefetch_to_write);
+            unrolled<per_line<T>>([&](std::size_t k) { blocks[slot[i + k]] = from[i + k]; });
         }
         for (; i < pixels.size(); ++i)
             blocks[slot[i]] = from[i];
     }
 
     /// Undoes deal().
+    template <Real T>
     [[gnu::flatten]] void collect(const T* blocks, std::size_t first, std::span<T> pixels) const {
         const std::uint32_t* slot = slot_.data() + first;
         std::size_t i = 0;
-        for (; i + per_line <= pixels.size(); i += per_line) {
-            fetch_ahead<4>(slot + i, blocks);
+        for (; i + per_line<T> <= pixels.size(); i += per_line<T>) {
+            fetch_ahead<4>(slot + i, blocks, prefetch<1>);
             gather_line(blocks, slot + i, pixels.data() + i);
         }
         for (; i < pixels.size(); ++i)
@@ -59,16 +60,19 @@ public:
 
     /// Puts what was dealt to a block in the order of its positions. Meanwhile `upcoming`, the
     /// block that is needed next, is fetched.
+    template <Real T>
     void sort(std::size_t block, const T* dealt, T* sorted, const T* upcoming) const {
         gather(dealt, part(turn_at_, block), sorted, upcoming);
     }
 
     /// Undoes sort().
+    template <Real T>
     void unsort(std::size_t block, const T* sorted, T* dealt, const T* upcoming) const {
         gather(sorted, part(place_of_, block), dealt, upcoming);
     }
 
 private:
+    template <Real T>
     static constexpr std::size_t per_line = cache_line / sizeof(T);
     static constexpr std::size_t grain = 1 << 15;
     static constexpr std::uint32_t unnamed = ~std::uint32_t{0};
@@ -90,7 +94,7 @@ private:
     }
 
     /// Turns those positions into offsets, and fills place_of_. False if a pixel has none.
-    [[nodiscard]] bool give_turns(const Layout<T>& layout) const {
+    [[nodiscard]] bool give_turns(const Layout& layout) const {
         const std::size_t runs = std::clamp<std::size_t>(layout.size / grain, 1, thread_count());
         const auto run_of = [&](std::size_t run) {
             return std::span(slot_.data() + layout.size * run / runs,
@@ -126,17 +130,18 @@ private:
 
     /// There are more streams than the processor's own prefetcher follows. A line of a block holds
     /// 8 pixels or more, so that asking with one pixel in Step seldom misses one.
-    template <std::size_t Step>
-    static void fetch_ahead(const std::uint32_t* slot, const T* blocks) {
+    template <std::size_t Step, Real T>
+    static void fetch_ahead(const std::uint32_t* slot, const T* blocks,
+                            void (*fetch)(const void*)) {
         prefetch(slot + 512);
-        unrolled<per_line / Step>(
-            [&](std::size_t k) { prefetch<1>(blocks + slot[k * Step] + 2 * per_line); });
+        unrolled<per_line<T> / Step>(
+            [&](std::size_t k) { fetch(blocks + slot[k * Step] + 2 * per_line<T>); });
     }
 
     /// By scalar loads: the gather instruction is three times slower on many processors.
-    template <class Index>
+    template <Real T, class Index>
     static void gather_line(const T* from, const Index* index, T* to) {
-        unrolled<per_line / lanes<T>>([&](std::size_t batch) {
+        unrolled<per_line<T> / lanes<T>>([&](std::size_t batch) {
             const std::size_t i = batch * lanes<T>;
             simd::store(to + i,
                         simd::generate<T>([&](std::size_t k) { return from[index[i + k]]; }));
@@ -149,11 +154,12 @@ private:
                                     std::min(slot_.size() - block * block_, block_));
     }
 
+    template <Real T>
     [[gnu::flatten, gnu::noinline]] static void
     gather(const T* from, std::span<const std::uint16_t> index, T* to, const T* upcoming) {
         std::size_t i = 0;
-        for (; i + per_line <= index.size(); i += per_line) {
-            prefetch(upcoming + i);
+        for (; i + per_line<T> <= index.size(); i += per_line<T>) {
+            prefetch_to_write(upcoming + i);
             prefetch(index.data() + i + 1024);
             gather_line(from, &index[i], to + i);
         }

@@ -67,7 +67,7 @@ private:
             // Unless it is told, GCC calls this, and keeps the group in memory.
             unrolled<Radix>([&](std::size_t i) __attribute__((always_inline)) {
                 if (fetch)
-                    prefetch(column + i * step + width);
+                    prefetch_to_write(column + i * step + width);
                 if (i * lanes<T> % (cache_line / sizeof(T)) == 0)
                     prefetch(stream.values + 4 * width);
                 group.batches[i] = stream.next_over(group.batches[i] * scale);

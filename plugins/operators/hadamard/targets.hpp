@@ -15,7 +15,7 @@ class Targets {
 public:
     /// Reading i, of the orthonormal H, is b[i·step].
     template <Real Reading>
-    Targets(const Layout<T>& layout, const Rows& rows, const Reading* b, std::size_t step)
+    Targets(const Layout& layout, const Rows& rows, const Reading* b, std::size_t step)
         : masks_(std::make_unique<Mask[]>(layout.size / lanes<T>)) {
         for (const Segment& segment : layout.segments) {
             const std::size_t columns = std::min(segment.size, layout.block);

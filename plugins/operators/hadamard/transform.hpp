@@ -5,7 +5,7 @@
 
 #include <proxkit/parallel.hpp>
 
-#include <optional>
+#include <memory>
 
 namespace proxkit::hadamard {
 
@@ -15,17 +15,14 @@ namespace proxkit::hadamard {
 template <Real T>
 class Transform {
 public:
-    /// An empty `perm` leaves the pixels in their order.
-    Transform(std::size_t size, const Array& perm)
-        : layout_(size),
+    /// With no permutation, the pixels stay in their order.
+    Transform(std::size_t size, std::shared_ptr<const Permutation> permutation)
+        : layout_(size), permutation_(std::move(permutation)),
           max_workers_(std::clamp<std::size_t>(size / pixels_per_worker, 1,
                                                std::min<std::size_t>(layout_.blocks, 64))),
-          work_(layout_.blocks * layout_.stride), scratch_(max_workers_ * layout_.stride) {
-        if (!perm.empty())
-            permutation_.emplace(perm, layout_);
-    }
+          work_(layout_.blocks * layout_.stride), scratch_(max_workers_ * layout_.stride) {}
 
-    [[nodiscard]] const Layout<T>& layout() const { return layout_; }
+    [[nodiscard]] const Layout& layout() const { return layout_; }
 
     /// Where forward() leaves its result and backward() takes its argument. project() uses it too.
     [[nodiscard]] std::span<T> coefficients() const { return work_.span(); }
@@ -179,8 +176,8 @@ private:
             work_[offset] = target;
     }
 
-    Layout<T> layout_;
-    std::optional<Permutation<T>> permutation_;
+    Layout layout_;
+    std::shared_ptr<const Permutation> permutation_;
     std::size_t max_workers_;
     Buffer<T> work_;
     Buffer<T> scratch_; ///< A block for each worker.

@@ -37,6 +37,13 @@ void sum_taps(std::size_t taps, const TapAt& tap_at, std::span<T> out, bool add 
     std::size_t i = 0;
     for (; i + 8 * lanes <= out.size(); i += 8 * lanes)
         sum_taps_at<8>(i, taps, tap_at, add, out.data());
+    // One sum alone would wait for each of its additions.
+    if (!add && i > 0 && i + lanes < out.size())
+        return i + 4 * lanes < out.size()
+                   ? sum_taps_at<8>(out.size() - 8 * lanes, taps, tap_at, add, out.data())
+                   : sum_taps_at<4>(out.size() - 4 * lanes, taps, tap_at, add, out.data());
+    for (; i + 4 * lanes <= out.size(); i += 4 * lanes)
+        sum_taps_at<4>(i, taps, tap_at, add, out.data());
     for (; i + lanes <= out.size(); i += lanes)
         sum_taps_at<1>(i, taps, tap_at, add, out.data());
     if (!add && i > 0 && i < out.size()) // The last vector may overlap the one before.
