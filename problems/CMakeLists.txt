@@ -4,7 +4,7 @@ find_package(fmt REQUIRED)
 add_library(proxkit_fields STATIC ${fields})
 target_include_directories(proxkit_fields PUBLIC .)
 target_link_libraries(proxkit_fields PUBLIC proxkit PRIVATE fmt::fmt)
-proxkit_optimise_lightly(proxkit_fields)
+target_compile_options(proxkit_fields PRIVATE $<$<CONFIG:Release>:-O2>)
 
 # A new file in this folder is a new problem.
 file(GLOB problems CONFIGURE_DEPENDS *.cpp)

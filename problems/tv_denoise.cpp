@@ -1,4 +1,5 @@
 #include "restoration/restoration.hpp"
+#include "restoration/signal.hpp"
 #include "restoration/statistics.hpp"
 
 #include <proxkit/plugin.hpp>
@@ -30,10 +31,24 @@ struct TvDenoise {
         });
         const Regularizer prior = image.prior(setup, problem.estimates);
         problem.sigma = 10 * lambda * image.pitch() / contrast_of(image.b());
+        if (has_direct_method(setup, image))
+            problem.direct_solution = [registry = setup.registry().with({}).notifying({}),
+                                       b = image.b(), lambda, h = image.pitch()] {
+                return denoised_signal(registry, b, lambda, h);
+            };
         return image.finished(std::move(problem), prior, lambda);
     }
 
 private:
+    /// Real signals, each by itself and with two ends. On those, TV is its anisotropic form.
+    static bool has_direct_method(const Setup& setup, const Restoration& image) {
+        const std::string& regularizer = setup.choice("regularizer");
+        return image.space().rank() == 1 && !image.b().shape().is_complex() &&
+               (image.b().size() == image.space().size() || !setup.flag("coupled")) &&
+               setup.choice("fit") == "l2" && setup.choice("boundary") != "periodic" &&
+               (regularizer == "tv" || regularizer == "anisotropic");
+    }
+
     /// Strong noise needs a λ near its deviation. Weak noise needs less, or texture is lost. TV
     /// presumes a photograph's texture. TGV is often chosen where there is none, so that measures
     /// it. Near the mean count m, the Poisson fit is the l2 fit over m.

@@ -12,14 +12,17 @@ namespace {
 /// The mean of term(bᵢ) over the entries that are not NaN.
 template <class Rule>
 double average(const Array& b, const Rule& term) {
-    double sum = 0, count = 0;
-    for (std::size_t i = 0; i < b.size(); ++i) {
-        if (std::isnan(b[i]))
-            continue;
-        sum += term(b[i]);
-        ++count;
-    }
-    return sum / or_one(count);
+    const auto over = [&](auto values) {
+        double sum = 0;
+        std::size_t count = 0;
+        for (const double value : values)
+            if (!std::isnan(value)) {
+                sum += term(value);
+                ++count;
+            }
+        return sum / or_one(static_cast<double>(count));
+    };
+    return b.precision() == Precision::f32 ? over(b.values<float>()) : over(b.values<double>());
 }
 
 double mean_of(const Array& b) {

@@ -16,6 +16,54 @@ TEST_CASE("denoising a step moves each side by lambda over its length") {
     CHECK(relative_error(values_of(result.x), {0.2, 0.2, 0.9, 0.9, 0.9, 0.9}) < 1e-6);
 }
 
+TEST_CASE("signals are denoised directly, to the x and the y that iterating gives") {
+    Random random(2);
+    const Array one = random_array({300}, random), three = random_array({300, 3}, random);
+    for (Arguments arguments : {Arguments{{"image", one}},
+                                {{"image", one}, {"spacing", 0.25}},
+                                {{"image", one}, {"regularizer", "anisotropic"}},
+                                {{"image", three}, {"channels", "last"}},
+                                {{"image", three.reshaped({3, 300})}, {"channels", "first"}}}) {
+        arguments.emplace("lambda", 0.7);
+        Problem problem = registry().problem({"tv-denoise", arguments});
+        const Result direct = solve(registry(), problem);
+        CHECK(direct.iterations == 1);
+        CHECK(direct.evidence == Evidence::proved);
+        CHECK(solve(registry(), problem, {.y0 = direct.y}).iterations == 1);
+        CHECK(solve(registry(), problem, {.scheme = "cp-yxx"}).iterations > 10);
+
+        problem.direct_solution = {};
+        const Result iterated = solve(registry(), problem, {.tol = 1e-12});
+        CHECK(direct.x.shape() == iterated.x.shape());
+        CHECK(direct.y.shape() == iterated.y.shape());
+        CHECK(relative_error(direct.x, iterated.x) < 1e-5);
+        CHECK(relative_error(direct.y, iterated.y) < 1e-5);
+    }
+    for (Arguments other : {Arguments{{"boundary", "periodic"}},
+                            {{"fit", "l1"}},
+                            {{"regularizer", "huber"}},
+                            {{"coupled", true}}}) {
+        other.merge(Arguments{{"image", three}, {"channels", "last"}});
+        CHECK(!registry().problem({"tv-denoise", other}).direct_solution);
+    }
+}
+
+TEST_CASE("a wrong direct solution is only a start") {
+    const Array step(Values{0, 0, 1, 1, 1, 1});
+    Problem problem = registry().problem({"tv-denoise", {{"image", step}, {"lambda", 0.4}}});
+    problem.direct_solution = [] { return Solution{Array(Values(6, 9)), Array(Values(6))}; };
+    CHECK(relative_error(values_of(solve(registry(), problem, {.tol = 1e-10}).x),
+                         {0.2, 0.2, 0.9, 0.9, 0.9, 0.9}) < 1e-4);
+}
+
+TEST_CASE("a term may be added to the problem of a signal") {
+    const Array step(Values{0, 0, 1, 1, 1, 1});
+    Problem problem = registry().problem({"tv-denoise", {{"image", step}, {"lambda", 0.4}}});
+    problem.terms.push_back({{"l1", {{"weight", 0.1}}}, "identity"}); // It shrinks the solution.
+    CHECK(relative_error(values_of(solve(registry(), problem, {.tol = 1e-10}).x),
+                         {0.1, 0.1, 0.8, 0.8, 0.8, 0.8}) < 1e-4);
+}
+
 TEST_CASE("the default lambda removes much of the noise, in any units") {
     const Array truth = imaging::phantom(48), noisy = with_noise(truth, 0.1);
     const Array clean = solution_of({"tv-denoise", {{"image", noisy}}}, 1e-4).x;
