@@ -32,7 +32,8 @@ def as_array(value: object, name: str) -> Array:
     dtype = array.dtype.type
     if dtype not in (np.float32, np.complex64):
         dtype = np.complex128 if array.dtype.kind == "c" else np.float64
-    return np.require(array, dtype, ["C", "A"])
+    array = np.asarray(array, dtype, order="C")
+    return array if array.flags.aligned else array.copy()
 
 
 def is_single(array: Array) -> bool:

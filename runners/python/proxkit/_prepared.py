@@ -19,8 +19,10 @@ class PreparedModel(Problem):
     of proxkit.solve(model) can be the `warm_start` of the next solve. proxkit.prepare makes one.
     """
 
-    def __init__(self, problem: Problem, core: _core.PreparedModel, options: Options) -> None:
-        self._problem, self._core, self._options = problem, core, options
+    def __init__(
+        self, problem: Problem, core: _core.PreparedModel, options: Options, start: Start
+    ) -> None:
+        self._problem, self._core, self._options, self._start = problem, core, options, start
 
     def bind(self, problem: Problem | None = None, /, **arguments: object) -> "PreparedModel":
         """The model for other data or weights, which shares each operator that stays equal.
@@ -38,9 +40,8 @@ class PreparedModel(Problem):
             raise Error(
                 "only a ready-made problem has arguments; give bind a whole proxkit.Problem"
             )
-        settings = lowered(self._options)
-        composed = problem._compose(_warning(), settings["starts"] or settings["x0"])
-        return PreparedModel(problem, self._core.bind(composed), self._options)
+        core = self._core.bind(problem._compose(_warning(), self._start))
+        return PreparedModel(problem, core, self._options, self._start)
 
     def __repr__(self) -> str:
         return f"proxkit.prepare({self._problem!r})"
@@ -81,9 +82,10 @@ def _frozen(problem: Problem, earlier: Problem | None = None) -> Problem:
 
 def _prepared(problem: Problem, options: Options) -> PreparedModel:
     settings = lowered(options)
+    start = settings["starts"] or settings["x0"]
     with _daemons.solving():
-        composed = problem._compose(_warning(), settings["starts"] or settings["x0"])
-        return PreparedModel(problem, _core.PreparedModel(_warning(), composed, settings), options)
+        core = _core.PreparedModel(_warning(), problem._compose(_warning(), start), settings)
+    return PreparedModel(problem, core, options, start)
 
 
 def prepare(problem: Problem, **options: Unpack[Options]) -> PreparedModel:

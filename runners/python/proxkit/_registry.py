@@ -4,6 +4,7 @@ import keyword
 import os
 import threading
 from dataclasses import dataclass
+from functools import lru_cache
 
 from . import _core
 from ._errors import warn
@@ -68,6 +69,11 @@ class Declaration:
 
 
 def declaration(kind: _core.Kind, name: str) -> Declaration:
-    fields = registry().declaration(kind, name)
+    return _declared(registry(), kind, name)
+
+
+@lru_cache(maxsize=256)
+def _declared(plugins: _core.Registry, kind: _core.Kind, name: str) -> Declaration:
+    fields = plugins.declaration(kind, name)
     parameters = {python_name(each["name"]): Parameter(**each) for each in fields["parameters"]}
     return Declaration(fields["summary"], fields["details"], parameters)

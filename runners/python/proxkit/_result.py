@@ -60,7 +60,9 @@ _ROW = np.dtype(list(get_type_hints(_Measures).items()))
 
 
 def as_history(table: Array) -> History:
-    return np.rec.fromarrays(table.T, dtype=_ROW)
+    rows = np.array(table, np.float64, order="C")  # Each field has eight bytes.
+    rows.view(np.int64)[:, 0] = table[:, 0]
+    return rows.view(_ROW)[:, 0].view(np.recarray)
 
 
 @dataclass(frozen=True)
