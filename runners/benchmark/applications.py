@@ -103,24 +103,18 @@ def denoise(_levels: dict[str, str]) -> None:
 
 
 def taut_string(_levels: dict[str, str]) -> None:
-    """The denoising that prox_tv can do: of a signal, and of an image by anisotropic TV."""
+    """Denoising of an image by anisotropic TV, beside prox_tv."""
     name, clean = photograph(512)
-    weight = 0.1
-    for b, peers in (
-        (signal := noisy(clean.ravel(), 0.1), {"tv1_1d": partial(prox_tv.tv1_1d, signal, weight)}),
-        (
-            image := noisy(clean, 0.1),
-            {"tv1_2d, two threads": partial(prox_tv.tv1_2d, image, weight, n_threads=2)},
-        ),
-    ):
+    b, weight = noisy(clean, 0.1), 0.1
 
-        def objective(x: Image, b: Image = b) -> float:
-            slopes = sum(np.abs(np.diff(x, axis=axis)).sum() for axis in range(x.ndim))
-            return half_square(x - b) + weight * float(slopes)
+    def objective(x: Image) -> float:
+        slopes = sum(np.abs(np.diff(x, axis=axis)).sum() for axis in range(x.ndim))
+        return half_square(x - b) + weight * float(slopes)
 
-        fit = ["--f", f"squared-l2(center={command.save('noisy', b)})"]
-        variation = ["--g", f"l1(weight={weight})", "--A", "gradient(boundary=neumann)"]
-        compare(f"anisotropic-{b.ndim}d-{name}", ["custom", *fit, *variation], objective, peers)
+    fit = ["--f", f"squared-l2(center={command.save('noisy', b)})"]
+    variation = ["--g", f"l1(weight={weight})", "--A", "gradient(boundary=neumann)"]
+    peers = {"tv1_2d, two threads": partial(prox_tv.tv1_2d, b, weight, n_threads=2)}
+    compare(f"anisotropic-2d-{name}", ["custom", *fit, *variation], objective, peers)
 
 
 def deblur(_levels: dict[str, str]) -> None:

@@ -6,6 +6,7 @@ from functools import cache
 from pathlib import Path
 
 import numpy as np
+import scipy.linalg
 import skimage
 from PIL import Image
 
@@ -43,6 +44,17 @@ class Case:
     def pixels(self) -> int:
         return self.side**2
 
+    def readings(self, image: Array) -> Array:
+        """Bx, by NumPy."""
+        half = scipy.linalg.hadamard(self.side, float)
+        with np.load(self.file) as stored:
+            shuffled = image.ravel()[stored["perm"]].reshape(self.side, self.side)
+            return np.asarray((half @ shuffled @ half).ravel()[stored["rows"]] / self.side)
+
+    def misfit(self, image: Array) -> float:
+        b = np.load(self.file)["b"]
+        return float(np.linalg.norm(self.readings(image) - b) / np.linalg.norm(b))
+
     def arguments(self, scheme: str, sigma: float = PAPER_SIGMA) -> list[object]:
         """For `proxkit solve`, with fixed steps."""
         sigma, tau = fixed_steps(sigma)
@@ -56,6 +68,17 @@ def measured(side: int) -> Case:
     if not case.file.exists():
         command.run("measure", command.save(name, pixels), "--ratio", 0.4, "-o", case.file)
     return case
+
+
+def cube() -> Path:
+    """The readings of 256 channels of 64², with one pattern. Each is another part of a picture."""
+    file, image = WORK / "cube.npz", photograph(512)[1][::4, ::4]
+    if not file.exists():
+        bands = [image[k // 4 :, 7 * k % 64 :][:64, :64] * (0.5 + k / 512) for k in range(256)]
+        command.run(
+            "measure", command.save("cube", np.stack(bands, -1)), "--ratio", 0.4, "-o", file
+        )
+    return file
 
 
 def cpu_levels() -> dict[str, str]:

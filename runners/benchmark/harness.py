@@ -17,6 +17,8 @@ Trial = Callable[[], float]
 
 WORK = Path(os.environ["BENCHMARK_DIR"]).resolve()
 ROUNDS = 5
+MISSED: list[str] = []
+"""The targets that this run has missed."""
 
 
 def timed(action: Callable[[], object], repeats: int = 1, per: float = 1) -> Trial:
@@ -72,5 +74,8 @@ def table(title: str, header: Iterable[str], rows: Iterable[Iterable[object]]) -
 
 def verdict(what: str, value: float, least: float = -np.inf, most: float = np.inf) -> None:
     target = f"≥ {least:g}" if np.isfinite(least) else f"≤ {most:g}"
-    outcome = "met   " if least <= value <= most else "MISSED"
-    print(f"{outcome} {what}: {value:.3g} (target {target})", flush=True)
+    is_met = least <= value <= most
+    line = f"{what}: {value:.3g} (target {target})"
+    print("met   " if is_met else "MISSED", line, flush=True)
+    if not is_met:
+        MISSED.append(line)

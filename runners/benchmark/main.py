@@ -6,14 +6,19 @@ import importlib
 import os
 import platform
 import re
+import sys
 from importlib.metadata import version
 from pathlib import Path
 
 PARTS = {
     "prepare": "accuracy",
     "accuracy": "accuracy",
+    "quick": "release",
     "main_job": "release",
     "last_release": "release",
+    "budget": "budget",
+    "channels": "frames",
+    "stream": "frames",
     "slow": "release",
     "small": "release",
     "iteration": "iteration",
@@ -23,6 +28,7 @@ PARTS = {
     "footprint": "footprint",
     "denoise": "applications",
     "taut_string": "applications",
+    "signal": "frames",
     "deblur": "applications",
     "mri": "applications",
     "lasso": "applications",
@@ -60,7 +66,7 @@ def main() -> None:
 
     parser = argparse.ArgumentParser(
         prog="run.sh",
-        description="Times proxkit beside its peers on two cores.",
+        description="Times proxkit beside its peers on two cores. Exits with 1 if a target is missed.",
         epilog="parts:\n" + "\n".join(f"  {name:<12} {summary(name)}" for name in PARTS),
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
@@ -77,6 +83,8 @@ def main() -> None:
     for name in chosen:
         print(f"\n## {name}", flush=True)
         parts[name](levels)
+    if missed := importlib.import_module("harness").MISSED:
+        sys.exit("\n".join(["\nMissed:", *missed]))
 
 
 if __name__ == "__main__":

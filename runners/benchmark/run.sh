@@ -1,7 +1,7 @@
 #!/bin/bash
 # Builds proxkit, installs its peers from PyPI and times them side by side. See --help.
 #   BENCHMARK_DIR  holds the environment, the build and the results (default build-benchmark)
-#   PROXKIT        a command to time instead of building one
+#   PROXKIT        the command of a build tree with Python, to time instead of building one
 #   PROXKIT_RELEASE_1  likewise for release 1.0
 #   PROXKIT_RELEASE_1_1  likewise for release 1.1
 set -euo pipefail
@@ -22,7 +22,8 @@ if ! cmp -s "$here/requirements.txt" "$venv/requirements.txt"; then
 fi
 
 if [[ -z ${PROXKIT:-} ]]; then
-    build "$BENCHMARK_DIR/build" proxkit_cli >&2
+    build "$BENCHMARK_DIR/build" all -DPROXKIT_BUILD_PYTHON=ON \
+        -DPython_EXECUTABLE="$venv/bin/python" >&2
     export PROXKIT=$BENCHMARK_DIR/build/bin/proxkit
 fi
 
