@@ -56,6 +56,15 @@ private:
         return std::vector<T>(serves ? wide_tile / traits.granule * traits.granule : 0, T(w));
     }
 
+    void project_with_weights(double step, Tile<const T> v, Tile<T> out) const {
+        for (std::size_t skip = 0; skip < v.width; skip += weights_.size()) {
+            const Tile<const T> piece = v.part(skip, std::min(weights_.size(), v.width - skip));
+            h_->weighted_prox_conjugate(
+                step, {weights_.data(), v.planes, piece.width, 0, piece.first, v.sites}, piece,
+                out.part(skip, piece.width));
+        }
+    }
+
     static FunctionTraits traits_of(FunctionTraits traits, double w) {
         traits.strong_convexity *= w;
         traits.conjugate_strong_convexity = w > 0 ? traits.conjugate_strong_convexity / w : 0;
@@ -88,14 +97,8 @@ private:
     void do_prox_conjugate(double step, Tile<const T> v, Tile<T> out) const override {
         if (w_ == 0)
             return kernels_.scale(0, v, out);
-        for (std::size_t skip = 0; !weights_.empty() && skip < v.width; skip += weights_.size()) {
-            const Tile<const T> piece = v.part(skip, std::min(weights_.size(), v.width - skip));
-            h_->weighted_prox_conjugate(
-                step, {weights_.data(), v.planes, piece.width, 0, piece.first, v.sites}, piece,
-                out.part(skip, piece.width));
-        }
         if (!weights_.empty())
-            return;
+            return project_with_weights(step, v, out);
         kernels_.scale(1 / w_, v, out);
         h_->prox_conjugate(step / w_, out, out);
         kernels_.scale(w_, out, out);
