@@ -2,6 +2,8 @@
 
 #include <proxkit/plugin.hpp>
 
+#include <cmath>
+
 namespace proxkit::modelling {
 namespace {
 
@@ -23,10 +25,17 @@ struct BasisPursuit {
         if (epsilon == 0 && model.b().shape()[0] > model.shape()[0])
             setup.warn("A has more rows than columns, so Ax = b may have no solution; `epsilon` "
                        "allows a residual");
-        const Spec near_b = epsilon > 0
-                                ? Spec{"l2-ball", {{"radius", epsilon}, {"center", model.b()}}}
-                                : Spec{"point", {{"at", model.b()}}};
-        return model.penalised(1, {near_b, model.design()});
+        const auto pose = [](const Regression& some, double share) {
+            return [=](double radius) {
+                const Spec near_b =
+                    radius > 0 ? Spec{"l2-ball",
+                                      {{"radius", std::sqrt(share) * radius}, {"center", some.b()}}}
+                               : Spec{"point", {{"at", some.b()}}};
+                return some.penalised(1, {near_b, some.design()});
+            };
+        };
+        return fitting::posed({pose(model, 1), [=] { return model.fit(pose); }, {}, "epsilon"},
+                              epsilon);
     }
 };
 

@@ -1,8 +1,8 @@
+#include "fitting/choice.hpp"
 #include "modelling/regularizer.hpp"
 #include "restoration/statistics.hpp"
-#include "tomography/back_projection.hpp"
 #include "tomography/centre.hpp"
-#include "tomography/sinogram.hpp"
+#include "tomography/model.hpp"
 
 #include <proxkit/detail/memory.hpp>
 #include <proxkit/detail/text.hpp>
@@ -73,9 +73,7 @@ struct Ct {
                  Parameter::integer("slices", "Of a cone's volume; by default as many as it sees.")
                      .at_least(1)
                      .optional(),
-                 Parameter::number("lambda", "More is smoother. By default it suits the noise.")
-                     .above(0)
-                     .optional(),
+                 fitting::lambda_parameter("More is smoother. By default it suits the noise."),
                  Parameter::choice("fit", {"l2", "weighted", "robust"},
                                    "½‖Ax − b‖²; the same with each ray weighed by its count; or "
                                    "Huber's loss, for outliers."),
@@ -99,6 +97,8 @@ struct Ct {
     }
 
     static Problem compose(const Setup& setup) {
+        if (Regularizer::is_open(setup))
+            return fitting::with_best_prior(setup, declaration(), fitting::Default::guess);
         const Sinogram data(setup);
         Arguments estimates;
         const Geometry geometry = geometry_of(setup, data, estimates);
@@ -106,56 +106,20 @@ struct Ct {
         if (!falls_apart) // Before the back-projection, which takes long at such a size.
             detail::require_room_to_solve(geometry.image(),
                                           geometry.image().rank() * geometry.image().size());
-        const Model model = model_of(setup, geometry, data, estimates);
-
-        Problem problem =
-            problem_of(geometry, data, model,
-                       falls_apart ? std::vector{HUGE_VAL, 1.0, 1.0} : std::vector<double>());
-        const auto inverse = [registry = setup.registry().notifying({})](const Geometry& g,
-                                                                         const Sinogram& own) {
-            return filtered_back_projection(registry, g, own.b);
+        const Array middle = data.row(geometry.rows / 2).b;
+        const modelling::Statistics levels = modelling::statistics_of(middle, middle.shape());
+        const Model model = model_of(setup, geometry, levels, falls_apart, estimates);
+        const double guess = suggested_lambda(geometry, levels.noise);
+        const auto examine = [=](const Array& x, double lambda) {
+            // A λ far above the guess smooths on purpose.
+            return lambda > 3 * guess ? std::vector<Doubt>() : model.examine(data, x);
         };
-        if (falls_apart) {
-            problem.channels_first = true;
-            problem.channel = [=, flat = geometry.flat()](std::size_t k) {
-                const Sinogram row = data.row(k);
-                Problem slice = problem_of(flat, row, model, {});
-                slice.x0 = inverse(flat, row);
-                return slice;
-            };
-            problem.plain_inverse = [=] { return inverse(geometry, data); };
-        } else {
-            problem.x0 = inverse(geometry, data);
-            problem.plain_inverse = [x0 = problem.x0] { return x0; };
-        }
-        problem.estimates = estimates;
-        return problem;
+        return fitting::with_lambda(
+            setup, {model.of(data), [=] { return model.fit_of(data); }, examine},
+            [&] { return guess; }, estimates);
     }
 
 private:
-    struct Model {
-        Spec f, loss;
-        Regularizer prior;
-        double lambda;
-        std::size_t subsets;
-    };
-
-    static Problem problem_of(const Geometry& geometry, const Sinogram& data, const Model& model,
-                              std::vector<double> spacing) {
-        Problem problem{.f = model.f, .shape = geometry.image()};
-        for (std::size_t k = 0; k < model.subsets; ++k) {
-            const Sinogram part = data.subset(k, model.subsets);
-            Spec loss = model.loss;
-            loss.arguments.emplace("center", part.b);
-            if (!part.weights.empty())
-                loss.arguments.emplace("weight", part.weights);
-            problem.terms.push_back({loss, geometry.projector(k, model.subsets)});
-        }
-        model.prior.over({.boundary = "neumann", .spacing = std::move(spacing)})
-            .add_to(problem, model.lambda);
-        return problem;
-    }
-
     static Geometry geometry_of(const Setup& setup, const Sinogram& data, Arguments& estimates) {
         Geometry geometry(setup, angles_in(setup, data.views()), data.b.shape());
         if (setup.has("center")) {
@@ -179,17 +143,16 @@ private:
         return geometry;
     }
 
-    static Model model_of(const Setup& setup, const Geometry& g, const Sinogram& data,
-                          Arguments& estimates) {
-        const Array middle = data.row(g.rows / 2).b;
-        const modelling::Statistics levels = modelling::statistics_of(middle, middle.shape());
-        const double lambda = modelling::lambda_or(setup, estimates, [&] {
-            // Three quarters of the noise of Aᵀb in one pixel.
-            const double rays = static_cast<double>(g.views()) * g.pixel / g.cell_at_axis() *
-                                (g.is_cone ? g.pixel * g.magnification() / g.row_spacing : 1);
-            return 0.75 * levels.noise * g.pixel * std::sqrt(rays);
-        });
+    /// Three quarters of the noise of Aᵀb in one pixel.
+    static double suggested_lambda(const Geometry& g, double noise) {
+        const double rays = static_cast<double>(g.views()) * g.pixel / g.cell_at_axis() *
+                            (g.is_cone ? g.pixel * g.magnification() / g.row_spacing : 1);
+        return 0.75 * noise * g.pixel * std::sqrt(rays);
+    }
 
+    static Model model_of(const Setup& setup, const Geometry& g,
+                          const modelling::Statistics& levels, bool falls_apart,
+                          Arguments& estimates) {
         Spec loss = "squared-l2";
         if (setup.choice("fit") == "robust") {
             const double outlier =
@@ -207,8 +170,13 @@ private:
         const auto contrast = [&] {
             return 4 * levels.contrast / (g.cell_at_axis() * static_cast<double>(g.cells));
         };
-        return {setup.flag("signed") ? "zero" : "non-negative", loss,
-                Regularizer(setup, {}, contrast, estimates), lambda, subsets};
+        return {fitting::lasting(setup),
+                g,
+                setup.flag("signed") ? "zero" : "non-negative",
+                loss,
+                Regularizer(setup, {}, contrast, estimates),
+                subsets,
+                falls_apart};
     }
 };
 

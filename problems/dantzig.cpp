@@ -14,11 +14,8 @@ struct Dantzig {
     static Declaration declaration() {
         return {.name = "dantzig",
                 .summary = "The Dantzig selector: min ‖x‖₁ with ‖Aᵀ(Ax − b)‖∞ ≤ λ",
-                .parameters = Regression::parameters(
-                    {Parameter::number("lambda", "More is sparser. By default a tenth of the least "
-                                                 "λ that gives x = 0.")
-                         .at_least(0)
-                         .optional()}),
+                .parameters = Regression::parameters({fitting::lambda_parameter(
+                    "More is sparser. By default a tenth of the least λ that gives x = 0.", true)}),
                 .details = "With --standardize, each column's weight multiplies its bound λ too.",
                 .example = "proxkit solve dantzig A.npy b.npy --lambda 0.5 -o x.npy",
                 .input = Declaration::Input::dataset};
@@ -28,9 +25,16 @@ struct Dantzig {
         const Regression model(setup);
         if (model.shape().is_complex())
             throw Error("it takes real data, and A or b is complex");
-        Arguments estimates;
-        const double lambda = lambda_or(
-            setup, estimates, [&] { return model.critical_lambda(model.residual()) / 10; });
+        const auto pose = [](const Regression& some, double share) {
+            return [=](double lambda) { return problem_of(some, share * lambda); };
+        };
+        return fitting::with_lambda(setup, {pose(model, 1), [=] { return model.fit(pose); }},
+                                    [&] { return model.critical_lambda(model.residual()) / 10; },
+                                    {});
+    }
+
+private:
+    static Problem problem_of(const Regression& model, double lambda) {
         const std::size_t m = model.b().size(), n = model.shape()[0];
         const Shape both{n + m};
         const auto extended = [&](const Array& of_z) {
@@ -54,11 +58,9 @@ struct Dantzig {
                 .x0 = extended(model.start()),
                 .substitution =
                     Substitution{chain({model.substitution().forward, z}),
-                                 chain({adjoint(z, both), model.substitution().inverse})},
-                .estimates = estimates};
+                                 chain({adjoint(z, both), model.substitution().inverse})}};
     }
 
-private:
     /// Best near the least singular value of the columns in use, which are of length 1.
     static constexpr double alpha = 0.2;
 };

@@ -1,3 +1,4 @@
+#include "fitting/folds.hpp"
 #include "modelling/arrays.hpp"
 
 #include <proxkit/plugin.hpp>
@@ -20,30 +21,39 @@ struct MatrixCompletion {
                      .may_have_gaps(),
                  Parameter::array("mask", "Nonzero where M is known.").optional(),
                  Parameter::array("missing", "Nonzero where M is to be filled in.").optional(),
-                 Parameter::number("lambda", "Denoises too: min ½‖X − M‖² over the known entries "
-                                             "+ λ‖X‖∗.")
-                     .above(0)
-                     .optional()},
+                 fitting::lambda_parameter(
+                     "Denoises too: min ½‖X − M‖² over the known entries + λ‖X‖∗.")},
             .example = "proxkit solve matrix-completion ratings.csv --lambda 2 -o filled.csv"};
     }
 
     static Problem compose(const Setup& setup) {
         const Array matrix = with_gaps(setup);
-        const Shape& shape = matrix.shape();
-        const Array known = known_entries(setup, matrix, shape);
+        const Array known = known_entries(setup, matrix, matrix.shape()),
+                    b = where_known(matrix, known);
         warn_if_all_known(setup, known);
-        const Spec sample{"select", {{"data", known}}};
-        const Array entries = apply(setup.registry(), sample, matrix);
-        const bool denoises = setup.has("lambda");
-        const double lambda = denoises ? setup.number("lambda") : 1;
-        return {.f = {"nuclear", {{"weight", lambda}}},
-                .terms = {{denoises ? Spec{"squared-l2", {{"center", entries}}}
-                                    : Spec{"point", {{"at", entries}}},
-                           sample}},
-                .shape = shape};
+        const auto model = [registry = fitting::lasting(setup)](const Array& readings) {
+            return family_of(registry, readings);
+        };
+        const auto fit = [=] { return fitting::Fit{b, std::identity(), model}; };
+        const auto guess = [&] { // ‖E‖, for noise of a tenth of the entries' size.
+            return norm(filled(b, 0)) / 10 *
+                   (1 / std::sqrt(b.shape()[0]) + 1 / std::sqrt(b.shape()[1]));
+        };
+        return fitting::with_lambda(setup, {model(b), fit}, guess, {}, fitting::Default::exact);
     }
 
 private:
+    static fitting::Family family_of(const Registry& registry, const Array& b) {
+        const Spec sample{"select", {{"data", known_in(b)}}};
+        return [sample, entries = apply(registry, sample, b), shape = b.shape()](double lambda) {
+            return Problem{.f = {"nuclear", {{"weight", or_one(lambda)}}},
+                           .terms = {{lambda > 0 ? Spec{"squared-l2", {{"center", entries}}}
+                                                 : Spec{"point", {{"at", entries}}},
+                                      sample}},
+                           .shape = shape};
+        };
+    }
+
     static Array with_gaps(const Setup& setup) {
         Array dense = setup.array("matrix");
         const Shape& shape = dense.shape();

@@ -1,3 +1,5 @@
+#include "fitting/choice.hpp"
+#include "fitting/residual.hpp"
 #include "modelling/regularizer.hpp"
 #include "mri/scan.hpp"
 
@@ -5,6 +7,72 @@
 
 namespace proxkit::modelling {
 namespace {
+
+struct Encoding {
+    Registry registry;
+    Scan scan;
+    Spec coils;
+    double gain; ///< ‖S‖²
+    Regularizer prior;
+    std::optional<Spec> wavelet; ///< In place of the prior.
+
+    /// `k` is NaN where it was not sampled.
+    [[nodiscard]] fitting::Family of(const Array& k) const {
+        const Spec sample{"select", {{"data", known_in(k)}}};
+        const Spec encode = chain({sample, scan.fourier(), coils});
+        const Array samples = apply(registry, sample, k);
+        const Array zero_filled = apply_adjoint(registry, encode, scan.image(), samples);
+        Problem data{
+            .terms = {{{"squared-l2", {{"center", samples}}}, encode}},
+            .shape = scan.image(),
+            .x0 = tabulate(scan.image(), [&](std::size_t i) { return zero_filled[i] / gain; })};
+        if (scan.image() != scan.users_image())
+            data.substitution = {{"reshape", {{"shape", scan.users_image()}}},
+                                 {"reshape", {{"shape", scan.image()}}}};
+        data.plain_inverse = [x0 = data.x0, shape = scan.users_image()] {
+            return x0.reshaped(shape);
+        };
+        return [data, *this](double lambda) {
+            Problem problem = data;
+            if (wavelet)
+                problem.f = {"precomposed",
+                             {{"of", Spec{"l1", {{"weight", lambda}}}}, {"A", *wavelet}}};
+            else
+                prior.add_to(problem, lambda);
+            return problem;
+        };
+    }
+
+    /// A frequency is held out for all coils. The centre stays: it is dense, and made the maps.
+    [[nodiscard]] fitting::Fit fit_of(const Array& k) const {
+        fitting::Fit fit{k, as_function(registry, chain({scan.fourier(), coils}), scan.image()),
+                         [*this](const Array& other) { return of(other); }};
+        fit.group = [distances = scan.distances()](std::size_t i) {
+            const std::size_t site = i / 2 % distances.size();
+            return distances[site] < 0.1 ? fitting::Fit::always_kept : site;
+        };
+        return fit;
+    }
+
+    /// In the middle frequencies. Maps fit the lowest whatever the coils hold, and the highest are
+    /// noise.
+    [[nodiscard]] std::vector<Doubt> examine(const Array& k, const Array& x) const {
+        if (k.shape()[0] == 1)
+            return {};
+        const std::vector<double> distances = scan.distances();
+        const Array middle = tabulate(k.shape(), [&](std::size_t i) {
+            const double distance = distances[i / 2 % distances.size()];
+            return distance > 0.15 && distance < 0.5 ? k[i] : std::nan("");
+        });
+        const Array predicted =
+            apply(registry, chain({scan.fourier(), coils}), x.reshaped(scan.image()));
+        return fitting::doubts_about({middle, predicted, 0.45, scan.noise()},
+                                     {{fitting::Suspect::Sign::large, 0, "coil", "coils",
+                                       "No one image explains all " + std::to_string(k.shape()[0]) +
+                                           " coils. If they are slices or frames, solve each by "
+                                           "itself; else check `coils`, or give `maps`"}});
+    }
+};
 
 struct Mri {
     static Declaration declaration() {
@@ -28,11 +96,7 @@ struct Mri {
                                    "Their axis. With auto, it is a BART file's fourth, or else the "
                                    "shorter of the "
                                    "first and the last."),
-                 Parameter::number("lambda",
-                                   "More is smoother. By default the peak of the zero-filled "
-                                   "image, times 0.002 for TV and 0.004 for wavelets.")
-                     .above(0)
-                     .optional(),
+                 fitting::lambda_parameter("More is smoother. By default auto."),
                  Parameter::choice("wavelet", {"db4", "haar", "db2", "db3", "db6", "db8"},
                                    "The family."),
                  Parameter::integer("levels", "Of the wavelet transform.").at_least(1).optional(),
@@ -49,36 +113,38 @@ struct Mri {
     }
 
     static Problem compose(const Setup& setup) {
+        if (Regularizer::is_open(setup))
+            return fitting::with_best_prior(setup, declaration(), fitting::Default::choice);
         Arguments estimates;
         const Scan scan(setup, estimates);
-        const Array maps = scan.maps(setup, estimates);
-        const Spec sample{"select", {{"data", scan.sampled()}}};
-        const Spec encode = chain({sample, scan.fourier(), {"broadcast", {{"data", maps}}}});
-        const Array samples = apply(setup.registry(), sample, scan.kspace());
-        const Array zero_filled = apply_adjoint(setup.registry(), encode, scan.image(), samples);
-        const bool uses_tv = setup.choice("regularizer") != "wavelet";
-        const double lambda = lambda_or(setup, estimates, [&] {
-            return (uses_tv ? 0.002 : 0.004) * largest_magnitude(zero_filled);
-        });
-
+        const Array maps = scan.maps(setup, estimates),
+                    k = where_known(scan.kspace(), scan.sampled());
+        const Spec coils{"broadcast", {{"data", maps}}};
         const double gain = energy_gain(maps, scan.image().elements());
-        const Regularizer prior(
-            setup, {}, [&] { return largest_magnitude(zero_filled) / gain / 4; }, estimates);
-        Problem problem{
-            .terms = {{{"squared-l2", {{"center", samples}}}, encode}},
-            .shape = scan.image(),
-            .x0 = tabulate(scan.image(), [&](std::size_t i) { return zero_filled[i] / gain; }),
-            .substitution = reshaping(scan.image(), scan.users_image()),
-            .estimates = estimates};
-        problem.plain_inverse = [x0 = problem.x0, shape = scan.users_image()] {
-            return x0.reshaped(shape);
+        const double peak = largest_magnitude(apply_adjoint(
+            setup.registry(), chain({scan.fourier(), coils}), scan.image(), scan.kspace()));
+        const bool uses_tv = setup.choice("regularizer") != "wavelet";
+        const Encoding model{fitting::lasting(setup),
+                             scan,
+                             coils,
+                             gain,
+                             Regularizer(
+                                 setup, {}, [&] { return peak / gain / 4; }, estimates),
+                             uses_tv ? std::nullopt : std::optional(wavelet(setup))};
+        const bool is_of_1_1 = setup.registry().context().guesses_as_1_1;
+        const auto guess = [&] {
+            return is_of_1_1 ? (uses_tv ? 0.002 : 0.004) * peak
+                             : 0.3 * scan.noise() * std::sqrt(gain);
         };
-        if (uses_tv)
-            prior.add_to(problem, lambda);
-        else
-            problem.f = {"precomposed",
-                         {{"of", Spec{"l1", {{"weight", lambda}}}}, {"A", wavelet(setup)}}};
-        return problem;
+        const bool is_given = setup.has("lambda") && setup.value("lambda").text() == nullptr;
+        const auto examine = [=](const Array& x, double lambda) {
+            // A λ far above the noise smooths on purpose.
+            return is_given && lambda > 3 * scan.noise() * std::sqrt(gain) ? std::vector<Doubt>()
+                                                                           : model.examine(k, x);
+        };
+        return fitting::with_lambda(setup, {model.of(k), [=] { return model.fit_of(k); }, examine},
+                                    guess, estimates,
+                                    is_of_1_1 ? fitting::Default::guess : fitting::Default::choice);
     }
 
 private:
@@ -95,12 +161,6 @@ private:
         if (setup.has("levels"))
             transform.arguments.emplace("levels", setup.value("levels"));
         return transform;
-    }
-
-    static std::optional<Substitution> reshaping(const Shape& from, const Shape& to) {
-        if (from == to)
-            return {};
-        return Substitution{{"reshape", {{"shape", to}}}, {"reshape", {{"shape", from}}}};
     }
 };
 

@@ -1,12 +1,15 @@
-#include "modelling/regularizer.hpp"
-#include "single_pixel/balance.hpp"
+#include "modelling/arrays.hpp"
 #include "single_pixel/brightness.hpp"
-#include "single_pixel/noise.hpp"
+#include "single_pixel/earlier_noise.hpp"
+#include "single_pixel/flaws.hpp"
+#include "single_pixel/model.hpp"
+#include "single_pixel/snr.hpp"
 
 #include <proxkit/detail/text.hpp>
 #include <proxkit/plugin.hpp>
 
 #include <algorithm>
+#include <cmath>
 
 namespace proxkit::imaging {
 namespace {
@@ -28,28 +31,82 @@ struct TvCs {
                  Parameter::array("frequencies",
                                   "In place of rows: where the DFT was measured, readings x 2.")
                      .optional(),
-                 Parameter::number("noise", "The standard deviation of the noise in b. The "
-                                            "constraint becomes ‖Bx − b‖ ≤ noise·√rows.")
+                 Parameter::array("variance", "Of the noise in each reading, as counts give it.")
                      .at_least(0)
+                     .optional(),
+                 Parameter::number(
+                     "noise",
+                     "The noise to allow for in b, or in each channel: ‖Bx − b‖ ≤ noise·√rows. "
+                     "By default auto if the variance is known, and else 0.")
+                     .at_least(0)
+                     .or_a_list()
                      .or_one_of({"auto"})
-                     .by_default(0),
+                     .optional(),
                  Parameter::flag("nonnegative", "Keeps every pixel at 0 or above."),
-                 Parameter::choice("boundary", {"periodic", "neumann"}, "Of the gradient."),
+                 modelling::Regularizer::boundary_parameter({"periodic", "neumann"},
+                                                            "Of the gradient."),
                  Parameter::flag("coupled", "Gives all channels their edges in common.")}),
             .example = "proxkit solve tv-cs measurements.npz -o image.png",
             .input = Declaration::Input::measurements};
     }
 
     static Problem compose(const Setup& setup) {
-        const Measurements read = measurements_in(setup);
-        Arguments estimates;
-        std::vector<double> noise = noise_in(setup, read, estimates);
+        if (modelling::Regularizer::is_open(setup))
+            return fitting::with_best_prior(setup, declaration(), fitting::Default::exact);
+        Measurements read = measurements_in(setup);
+        const bool chooses =
+            setup.has("noise") ? setup.value("noise").text() != nullptr : !read.variance.empty();
+        const bool is_doubted = inspect(setup, read, chooses);
         const bool nonnegative = setup.flag("nonnegative");
-        const bool exact = std::ranges::max(noise) == 0;
-        const Balanced prepared = balanced(read, exact || !nonnegative);
-        const Measurements& given = prepared.measurements;
-        for (double& deviation : noise)
-            deviation *= prepared.gain;
+        const bool exact = !chooses && std::ranges::max(given_noise(setup, read)) == 0;
+        const Balanced given = balanced(read, exact || !nonnegative);
+        warn_of_limits(setup, given.measurements, exact);
+
+        Arguments estimates;
+        const modelling::Regularizer::Grid grid{setup.has("boundary") ? setup.choice("boundary")
+                                                                      : "periodic",
+                                                read.b.shape().rank() == 2, setup.flag("coupled")};
+        const modelling::Regularizer prior(
+            setup, grid, [&] { return white_level(given.measurements) / 4; }, estimates);
+        const Model model{fitting::lasting(setup), prior, prior.over({grid.boundary}), nonnegative,
+                          grid.coupled};
+        std::vector<fitting::Trial> trials;
+        const std::vector<double> noise = chooses
+                                              ? chosen_noise(setup, model, read, trials, estimates)
+                                              : given_noise(setup, read);
+
+        fitting::Model whole =
+            described(model, given, noise, chooses ? deviations_of(read) : noise);
+        if (!exact && !chooses && !is_doubted)
+            whole.examine = [read, registry = model.registry](const Array& x, double /*noise*/) {
+                std::vector<Doubt> doubts;
+                for (const auto& [doubt, cure, advice] : flaws_in(registry, read, x).findings)
+                    doubts.push_back(
+                        {doubt.cause, doubt.message + "; `noise=auto` mends that, or " + advice});
+                return doubts;
+            };
+        Problem problem = fitting::posed(whole, std::ranges::max(noise), trials);
+        problem.estimates = estimates;
+        return problem;
+    }
+
+private:
+    /// Mends the readings, and returns whether they had a flaw. A further solve is spent on the
+    /// search only if it is `thorough`.
+    static bool inspect(const Setup& setup, Measurements& read, bool thorough) {
+        const Registry& registry = setup.registry();
+        Flaws flaws = flaws_in(registry, read);
+        if (flaws.findings.empty() && thorough && read.frequencies.empty())
+            flaws = flaws_in(registry, read, rough_solution(registry, read));
+        for (const auto& [doubt, cure, advice] : flaws.findings)
+            if (cure.empty())
+                setup.doubt({doubt.cause, doubt.message + "; " + advice});
+            else if (fitting::doubt_and_mend(setup, doubt, cure, advice))
+                read = mended(registry, read, flaws);
+        return !flaws.findings.empty();
+    }
+
+    static void warn_of_limits(const Setup& setup, const Measurements& given, bool exact) {
         if (!fixes_mean(given))
             setup.warn(std::string(given.rows.empty() ? "no pattern sees a constant"
                                                       : "row 0 was not measured") +
@@ -57,56 +114,60 @@ struct TvCs {
         if (exact && !given.patterns.empty() && given.b.shape()[0] >= given.shape.size())
             setup.warn("there is a reading for every pixel, so any noise must be met in full, and "
                        "perhaps no image can; `noise=auto` allows for it");
-
-        const modelling::Regularizer::Grid grid{setup.choice("boundary"),
-                                                given.b.shape().rank() == 2, setup.flag("coupled")};
-        const modelling::Regularizer prior(
-            setup, grid, [&] { return white_level(given) / 4; }, estimates);
-        Problem problem = problem_of(given, noise, prior, nonnegative);
-        if (noise.size() > 1 && !grid.coupled)
-            problem.channel = [given, noise, nonnegative,
-                               gray = prior.over({grid.boundary})](std::size_t k) {
-                return problem_of(channel_of(given, k), {noise.at(k)}, gray, nonnegative);
-            };
-        problem.estimates = estimates;
-        problem.plain_inverse = [given, registry = setup.registry().notifying({})] {
-            return plain_inverse(registry, given);
-        };
-        return problem;
     }
 
-private:
-    static Problem problem_of(const Measurements& given, const std::vector<double>& noise,
-                              const modelling::Regularizer& prior, bool nonnegative) {
-        const bool is_hadamard = !given.rows.empty();
-        const bool exact = std::ranges::max(noise) == 0;
-        const Spec pattern = pattern_of(given);
-        const Spec near = near_readings(given, noise);
-        Problem problem{.shape = image_shape(given), .sigma = 5 / white_level(given)};
-        // The constraint that is f holds exactly at every step, but needs orthonormal rows.
-        const bool is_in_f = is_hadamard && !nonnegative;
-        if (nonnegative)
-            problem.f = {"box", {{"lower", 0}}};
-        else if (is_in_f)
-            problem.f = exact ? Spec("affine", {{"A", pattern}, {"b", given.b}})
-                              : Spec("precomposed", {{"of", near}, {"A", pattern}});
-        prior.add_to(problem, 1);
-        if (!is_in_f)
-            problem.terms.push_back({exact ? Spec("point", {{"at", given.b}}) : near, pattern});
-        if (is_hadamard && (!exact || nonnegative))
-            problem.x0 = Array(std::vector{mean_level(given)});
-        return problem;
+    /// `deviations` are those of the true noise, if they are known.
+    static fitting::Model described(const Model& model, const Balanced& given,
+                                    std::vector<double> noise,
+                                    const std::vector<double>& deviations) {
+        const auto size_of = [](const std::vector<double>& values) {
+            return modelling::norm(Array(values)) / std::sqrt(values.size());
+        };
+        const double allowed = size_of(noise), known = size_of(deviations),
+                     most = std::ranges::max(noise);
+        for (double& share : noise)
+            share = most > 0 ? share / most : 1;
+        const auto fit = [=] {
+            fitting::Fit own = model.fit_of(given, noise);
+            own.snr = [=](const Array& x, const fitting::Fit::Forecast& forecast) {
+                return snr_of(model.registry, given, allowed, known, x, forecast);
+            };
+            return own;
+        };
+        return {model.of(given, noise), fit, {}, "noise"};
     }
 
     /// For each channel.
-    static std::vector<double> noise_in(const Setup& setup, const Measurements& given,
-                                        Arguments& estimates) {
-        if (setup.value("noise").text() == nullptr)
-            return std::vector(channel_count(given), setup.number("noise"));
-        std::vector<double> noise = estimate_noise(setup.registry(), given);
+    static std::vector<double> given_noise(const Setup& setup, const Measurements& given) {
+        std::vector<double> noise(channel_count(given));
+        const Array values = setup.has("noise") ? setup.array("noise") : Array(noise);
+        if (values.size() != 1 && values.size() != noise.size())
+            throw Error("noise has " + std::to_string(values.size()) +
+                        " numbers, and must have one, or one for each of the " +
+                        std::to_string(noise.size()) + " channels");
+        for (std::size_t k = 0; k < noise.size(); ++k)
+            noise[k] = values[k % values.size()];
+        return noise;
+    }
+
+    static std::vector<double> chosen_noise(const Setup& setup, const Model& model,
+                                            const Measurements& given,
+                                            std::vector<fitting::Trial>& trials,
+                                            Arguments& estimates) {
+        std::vector<double> noise;
+        if (setup.registry().context().guesses_as_1_1)
+            noise = noise_as_in_1_1(setup.registry(), given);
+        else
+            for (const fitting::Choice& choice : model.choose_noise(setup.registry(), given)) {
+                noise.push_back(choice.weight);
+                trials = channel_count(given) == 1 ? choice.trials : trials;
+            }
         const auto [least, most] = std::ranges::minmax(noise);
-        setup.warn("the noise is estimated at " + detail::text(least) +
-                   (most > least ? " to " + detail::text(most) + ", by channel" : ""));
+        setup.warn("the noise to allow for is " + detail::text(least) +
+                   (most > least ? " to " + detail::text(most) + ", by channel" : "") +
+                   (given.variance.empty()
+                        ? ""
+                        : ", as the counts suggest; `noise=0` meets them exactly"));
         estimates.emplace("noise", noise.size() == 1 ? Value(least) : Value(Array(noise)));
         return noise;
     }
@@ -116,7 +177,8 @@ private:
             return setup.has(name) ? setup.array(name) : Array();
         };
         Measurements given{setup.array("b"),       optional("rows"),     optional("perm"),
-                           setup.extents("shape"), optional("patterns"), optional("frequencies")};
+                           setup.extents("shape"), optional("patterns"), optional("frequencies"),
+                           optional("variance")};
         const Shape& b = given.b.shape();
         if (given.shape.rank() != 2)
             throw Error("shape is " + given.shape.text() + ", and must be height x width");
@@ -142,6 +204,9 @@ private:
                              : "row of patterns, which has shape " + given.patterns.shape().text() +
                                    " and needs a column for each pixel"));
         }
+        if (setup.has("variance") && given.variance.shape() != Shape(b.extents()))
+            throw Error("variance has shape " + given.variance.shape().text() +
+                        ", and must have that of b, " + Shape(b.extents()).text());
         return given;
     }
 };

@@ -1,4 +1,6 @@
+#include "fitting/choice.hpp"
 #include "restoration/blur.hpp"
+#include "restoration/flaws.hpp"
 #include "restoration/statistics.hpp"
 
 #include <proxkit/plugin.hpp>
@@ -8,6 +10,72 @@
 
 namespace proxkit::modelling {
 namespace {
+
+struct Deblurring {
+    Registry registry;
+    Restoration image;
+    Blur blur;
+    Regularizer prior;
+    std::string fit;
+    bool is_nonnegative;
+    Array background; ///< Of b's shape, or empty.
+
+    [[nodiscard]] fitting::Family of(const Array& b) const {
+        const double gain = blur.gain(), inverse_gain = gain != 0 ? 1 / gain : 0, mean = mean_of(b);
+        const Problem data{.f = is_nonnegative || fit == "poisson" ? "non-negative" : "zero",
+                           .terms = {data_term(b)},
+                           .x0 = tabulate(b.shape(), [&](std::size_t i) {
+                               const double seen = std::isnan(b[i]) ? mean : b[i];
+                               return (background.empty() ? seen : seen - background[i]) *
+                                      inverse_gain;
+                           })};
+        return [*this, data, gain, contrast = contrast_of(b)](double lambda) {
+            Problem problem = data;
+            problem.sigma = 10 * lambda * image.pitch() * or_one(std::abs(gain)) / contrast;
+            return image.finished(std::move(problem), prior, lambda);
+        };
+    }
+
+    /// The fit over the known entries.
+    [[nodiscard]] Term data_term(const Array& b) const {
+        const Array known = known_in(b);
+        if (std::ranges::count(known.values<double>(), 0) == 0)
+            return {misfit(fit, b, background), blur.map()};
+        const Spec sample{"select", {{"data", known}}};
+        const auto sampled = [&](const Array& all) {
+            return all.empty() ? all : apply(registry, sample, all);
+        };
+        return {misfit(fit, sampled(b), sampled(background)), chain({sample, blur.map()})};
+    }
+
+    [[nodiscard]] std::function<Array(const Array&)> predictor() const {
+        return [*this,
+                blurred = as_function(registry, blur.map(), image.b().shape())](const Array& x) {
+            const Array seen = blurred(image.like_b(x));
+            return background.empty() ? seen : tabulate(seen.shape(), [&](std::size_t i) {
+                return seen[i] + background[i];
+            });
+        };
+    }
+
+    /// A miss of the readings is sharpened, so that it counts as an error of x would.
+    [[nodiscard]] fitting::Fit fit_of(const Array& b, const Statistics& levels) const {
+        fitting::Fit described =
+            image.fit_of(b, fit, [*this](const Array& other) { return of(other); });
+        described.predict = predictor();
+        const auto operators = registry.list(Kind::linear_operator);
+        if (described.deviation && std::ranges::any_of(operators, [](const Plugin* plugin) {
+                return plugin->declaration.name == "filter";
+            }))
+            described.loss =
+                [sharpened = as_function(registry,
+                                         blur.sharpening(registry, levels.noise / levels.contrast),
+                                         b.shape())](const Array& misses) {
+                    return std::pow(norm(sharpened(misses)), 2);
+                };
+        return described;
+    }
+};
 
 struct TvDeblur {
     static Declaration declaration() {
@@ -25,9 +93,7 @@ struct TvDeblur {
                      .at_least(0)
                      .optional(),
                  Parameter::flag("normalize", "Divides the kernel by its sum."),
-                 Parameter::number("lambda", "More is smoother. By default it suits the noise.")
-                     .above(0)
-                     .optional(),
+                 fitting::lambda_parameter("More is smoother. By default it suits the noise."),
                  Restoration::fit_parameter(),
                  Parameter::flag("nonnegative", "Keeps x ≥ 0, as the Poisson fit always does."),
                  Parameter::array("background", "What adds to k ∗ x, such as a camera's offset: a "
@@ -39,29 +105,31 @@ struct TvDeblur {
     }
 
     static Problem compose(const Setup& setup) {
+        if (Regularizer::is_open(setup))
+            return fitting::with_best_prior(setup, declaration(), fitting::Default::guess);
         const Restoration image(setup);
         const Blur blur(setup, image);
-        const std::string& fit = setup.choice("fit");
-        const Array known = image.known(setup), background = background_of(setup, image);
-        const Array b = tabulate(known.shape(), [&](std::size_t i) {
-            return known[i] != 0 ? image.b()[i] : std::nan("");
-        });
+        const Array b =
+            without_clipped(setup, where_known(image.b(), image.known(setup)), image.space());
         const Statistics levels = statistics_of(b, image.space());
-        const double gain = blur.gain(), inverse_gain = gain != 0 ? 1 / gain : 0;
-
-        Problem problem;
-        const double lambda = lambda_or(setup, problem.estimates, [&] {
-            return std::abs(gain) * image.pitch() * suggested_lambda(levels, fit);
-        });
-        problem.f = setup.flag("nonnegative") || fit == "poisson" ? "non-negative" : "zero";
-        problem.terms = {data_term(setup, image.b(), known, background, blur.map())};
-        const Regularizer prior = image.prior(setup, problem.estimates, or_one(std::abs(gain)));
-        problem.x0 = tabulate(b.shape(), [&](std::size_t i) {
-            const double seen = known[i] != 0 ? b[i] : levels.mean;
-            return (background.empty() ? seen : seen - background[i]) * inverse_gain;
-        });
-        problem.sigma = 10 * lambda * image.pitch() * or_one(std::abs(gain)) / contrast_of(b);
-        return image.finished(std::move(problem), prior, lambda);
+        const double guess =
+            std::abs(blur.gain()) * image.pitch() * suggested_lambda(levels, setup.choice("fit"));
+        Arguments estimates;
+        const Deblurring model{fitting::lasting(setup),
+                               image,
+                               blur,
+                               image.prior(setup, estimates, or_one(std::abs(blur.gain()))),
+                               setup.choice("fit"),
+                               setup.flag("nonnegative"),
+                               background_of(setup, image)};
+        const auto examine = [=](const Array& x, double lambda) {
+            // A λ far above the guess smooths on purpose.
+            return lambda > 3 * guess ? std::vector<Doubt>()
+                                      : doubts_about_blur(b, model.predictor()(x), image.space());
+        };
+        return fitting::with_lambda(
+            setup, {model.of(b), [=] { return model.fit_of(b, levels); }, examine},
+            [&] { return guess; }, estimates);
     }
 
 private:
@@ -80,19 +148,6 @@ private:
                         image.space().text());
         return tabulate(
             shape, [&](std::size_t i) { return given[is_gray ? i / channels : i % given.size()]; });
-    }
-
-    /// The fit over the known entries.
-    static Term data_term(const Setup& setup, const Array& b, const Array& known,
-                          const Array& background, const Spec& blur) {
-        const std::string& fit = setup.choice("fit");
-        if (std::ranges::count(known.values<double>(), 0) == 0)
-            return {misfit(fit, b, background), blur};
-        const Spec sample{"select", {{"data", known}}};
-        const auto sampled = [&](const Array& all) {
-            return all.empty() ? all : apply(setup.registry(), sample, all);
-        };
-        return {misfit(fit, sampled(b), sampled(background)), chain({sample, blur})};
     }
 
     /// A rule of thumb, fitted to photographs with noise from 1% to 20% of their contrast.

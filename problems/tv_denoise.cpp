@@ -1,3 +1,5 @@
+#include "fitting/choice.hpp"
+#include "fitting/folds.hpp"
 #include "restoration/restoration.hpp"
 #include "restoration/signal.hpp"
 #include "restoration/statistics.hpp"
@@ -7,6 +9,45 @@
 namespace proxkit::modelling {
 namespace {
 
+struct Denoising {
+    Registry registry;
+    Restoration image;
+    Regularizer prior;
+    std::string fit;
+    bool is_direct;
+
+    [[nodiscard]] fitting::Family of(const Array& b) const {
+        return [*this, b, f = misfit(fit, b), contrast = contrast_of(b)](double lambda) {
+            Problem problem{.f = f, .x0 = b, .sigma = 10 * lambda * image.pitch() / contrast};
+            if (is_direct)
+                problem.direct_solution = [plugins = registry, b, lambda, h = image.pitch()] {
+                    return denoised_signal(plugins, b, lambda, h);
+                };
+            return image.finished(std::move(problem), prior, lambda);
+        };
+    }
+
+    /// Where readings are held out. What an l1 fit must show is that it removes an outlier, so
+    /// there a neighbour's reading, which may be one, stands in.
+    [[nodiscard]] fitting::Family with_gaps(const Array& b) const {
+        if (const std::size_t run = b.size() / image.space().size(); fit == "l1")
+            return of(filled(tabulate(b.shape(),
+                                      [&](std::size_t i) {
+                                          return std::isnan(b[i])
+                                                     ? b[i >= run ? i - run : (i + run) % b.size()]
+                                                     : b[i];
+                                      }),
+                             mean_of(b)));
+        return [whole = of(filled(b, mean_of(b))), known = known_in(b)](double lambda) {
+            Problem problem = whole(lambda);
+            problem.direct_solution = {};
+            (problem.blocks.empty() ? problem.f : problem.blocks[0].f)
+                .arguments.emplace("weight", known);
+            return problem;
+        };
+    }
+};
+
 /// With the l2 fit, this is the model of Rudin, Osher and Fatemi.
 struct TvDenoise {
     static Declaration declaration() {
@@ -15,28 +56,28 @@ struct TvDenoise {
             .summary = "Removes noise from an image or a volume: min fit(x, b) + λ·TV(x)",
             .parameters = Restoration::parameters(
                 {Parameter::array("image", "The noisy signal, image or volume b, real or complex."),
-                 Parameter::number("lambda", "More is smoother. By default it suits the noise.")
-                     .above(0)
-                     .optional(),
+                 fitting::lambda_parameter("More is smoother. By default it suits the noise."),
                  Restoration::fit_parameter()}),
             .example = "proxkit solve tv-denoise noisy.png --lambda 0.08 -o clean.png"};
     }
 
     static Problem compose(const Setup& setup) {
+        if (Regularizer::is_open(setup))
+            return fitting::with_best_prior(setup, declaration(), fitting::Default::guess);
         const Restoration image(setup, Restoration::Numbers::real_or_complex);
         const std::string& fit = setup.choice("fit");
-        Problem problem{.f = misfit(fit, image.b()), .x0 = image.b()};
-        const double lambda = lambda_or(setup, problem.estimates, [&] {
+        Arguments estimates;
+        const Denoising model{fitting::lasting(setup), image, image.prior(setup, estimates), fit,
+                              has_direct_method(setup, image)};
+        const auto fit_of = [model] {
+            return model.image.fit_of(model.image.b(), model.fit, [model](const Array& b) {
+                return fitting::count_of(b) < b.size() ? model.with_gaps(b) : model.of(b);
+            });
+        };
+        const auto guess = [&] {
             return image.pitch() * suggested_lambda(image, fit, setup.choice("regularizer"));
-        });
-        const Regularizer prior = image.prior(setup, problem.estimates);
-        problem.sigma = 10 * lambda * image.pitch() / contrast_of(image.b());
-        if (has_direct_method(setup, image))
-            problem.direct_solution = [registry = setup.registry().with({}).notifying({}),
-                                       b = image.b(), lambda, h = image.pitch()] {
-                return denoised_signal(registry, b, lambda, h);
-            };
-        return image.finished(std::move(problem), prior, lambda);
+        };
+        return fitting::with_lambda(setup, {model.of(image.b()), fit_of}, guess, estimates);
     }
 
 private:
@@ -45,7 +86,7 @@ private:
         const std::string& regularizer = setup.choice("regularizer");
         return image.space().rank() == 1 && !image.b().shape().is_complex() &&
                (image.b().size() == image.space().size() || !setup.flag("coupled")) &&
-               setup.choice("fit") == "l2" && setup.choice("boundary") != "periodic" &&
+               setup.choice("fit") == "l2" && image.boundary() != "periodic" &&
                (regularizer == "tv" || regularizer == "anisotropic");
     }
 

@@ -1,4 +1,6 @@
+#include "fitting/choice.hpp"
 #include "restoration/restoration.hpp"
+#include "restoration/statistics.hpp"
 
 #include <proxkit/plugin.hpp>
 
@@ -10,46 +12,58 @@ namespace {
 
 struct TvInpaint {
     static Declaration declaration() {
-        return {
-            .name = "tv-inpaint",
-            .summary = "Fills the gaps in an image: min TV(x) with x = b where b is known",
-            .parameters = Restoration::parameters(
-                {Parameter::array("image", "The signal, image or volume b. NaN marks a gap.")
-                     .may_have_gaps(),
-                 Parameter::array("mask", "Nonzero where b is known.").optional(),
-                 Parameter::array("missing", "Nonzero where b is to be filled in.").optional(),
-                 Parameter::number("lambda", "Denoises too: min ½‖x − b‖² over the known entries "
-                                             "+ λ·TV(x).")
-                     .above(0)
-                     .optional()}),
-            .example = "proxkit solve tv-inpaint photo.png --missing scratches.png -o mended.png"};
+        return {.name = "tv-inpaint",
+                .summary = "Fills the gaps in an image: min TV(x) with x = b where b is known",
+                .parameters = Restoration::parameters(
+                    {Parameter::array("image", "The signal, image or volume b. NaN marks a gap.")
+                         .may_have_gaps(),
+                     Parameter::array("mask", "Nonzero where b is known.").optional(),
+                     Parameter::array("missing", "Nonzero where b is to be filled in.").optional(),
+                     fitting::lambda_parameter(
+                         "Denoises too: min ½‖x − b‖² over the known entries + λ·TV(x).")}),
+                .example =
+                    "proxkit solve tv-inpaint photo.png --missing scratches.png -o mended.png"};
     }
 
     static Problem compose(const Setup& setup) {
+        if (Regularizer::is_open(setup))
+            return fitting::with_best_prior(setup, declaration(), fitting::Default::exact);
         const Restoration image(setup);
-        const Array& b = image.b();
-        const Array known = image.known(setup);
+        const Array known = image.known(setup), b = where_known(image.b(), known);
         warn_if_all_known(setup, known);
-        const auto filled_with = [&](double gap) {
-            return tabulate(b.shape(), [&](std::size_t i) { return known[i] != 0 ? b[i] : gap; });
+        Arguments estimates;
+        const auto model = [image, prior = image.prior(setup, estimates)](const Array& readings) {
+            return [=](double lambda) { return problem_of(image, prior, readings, lambda); };
         };
-        const auto [least, mean, greatest] = levels_of(b, known);
-        const Array start = filled_with(mean);
-        const bool denoises = setup.has("lambda");
-        const double lambda = denoises ? setup.number("lambda") : 1;
-        Problem problem{.x0 = start,
-                        .sigma = 8 * lambda * image.pitch() / or_one(greatest - least)};
-        const Regularizer prior = image.prior(setup, problem.estimates);
-        // Where clipping to the known range is harmless, bounding the gaps loses no optimum.
-        const double room = prior.allows_clipping() ? 0 : HUGE_VAL;
-        problem.f = denoises ? Spec{"squared-l2", {{"center", start}, {"weight", known}}}
-                             : Spec{"box",
-                                    {{"lower", filled_with(least - room)},
-                                     {"upper", filled_with(greatest + room)}}};
-        return image.finished(std::move(problem), prior, lambda);
+        const auto fit = [=] { // Too few patches may be whole to show the noise.
+            fitting::Fit described = image.fit_of(b, "none", model);
+            described.residual_per_weight = 1.5 / image.pitch();
+            return described;
+        };
+        const auto guess = [&] { return image.pitch() * contrast_of(b) / 30; };
+        return fitting::with_lambda(setup, {model(b), fit}, guess, estimates,
+                                    fitting::Default::exact);
     }
 
 private:
+    /// With a λ of 0, the known entries are kept.
+    static Problem problem_of(const Restoration& image, const Regularizer& prior, const Array& b,
+                              double lambda) {
+        const Array known = known_in(b);
+        const auto [least, mean, greatest] = levels_of(b, known);
+        const Array start = filled(b, mean);
+        Problem problem{.x0 = start,
+                        .sigma = 8 * or_one(lambda) * image.pitch() / or_one(greatest - least)};
+        // Where clipping to the known range is harmless, bounding the gaps loses no optimum.
+        const double room = prior.allows_clipping() ? 0 : HUGE_VAL;
+        problem.f =
+            lambda > 0
+                ? Spec{"squared-l2", {{"center", start}, {"weight", known}}}
+                : Spec{"box",
+                       {{"lower", filled(b, least - room)}, {"upper", filled(b, greatest + room)}}};
+        return image.finished(std::move(problem), prior, or_one(lambda));
+    }
+
     struct Levels {
         double least, mean, greatest;
     };

@@ -105,6 +105,9 @@ void require_row_each(const char* name, const Array& list, std::size_t width, co
 
 void require_consistent(const Measurements& m) {
     const Shape& b = m.b.shape();
+    if (!m.variance.empty() && m.variance.shape() != Shape(b.extents()))
+        fail("'variance' has shape {}, and must be real, with a number for each of the {} in 'b'",
+             m.variance.shape().text(), Shape(b.extents()).text());
     if (!m.patterns.empty())
         return require_row_each("patterns", m.patterns, m.shape.elements(), b);
     if (!m.frequencies.empty())
@@ -149,6 +152,10 @@ Measurements measurements_in(const std::string& path, Narrow indices) {
             m.rows.size() + m.patterns.size() / m.shape.size() + m.frequencies.size() / 2;
         if (archive.is_matlab() && m.b.shape().elements() == count)
             m.b = m.b.reshaped(Shape({count}, m.b.shape().is_complex()));
+        if (archive.has("variance"))
+            m.variance = archive.read("variance");
+        if (archive.is_matlab() && m.b.shape().rank() == 1 && m.variance.size() == count)
+            m.variance = m.variance.reshaped({count});
         require_consistent(m);
         return m;
     });
@@ -205,6 +212,8 @@ void write_measurements(const std::string& path, const Measurements& measurement
         {"version", Array(Shape(), std::vector{version}), true}};
     if (!measurements.perm.empty())
         variables.push_back({"perm", measurements.perm, true});
+    if (!measurements.variance.empty())
+        variables.push_back({"variance", measurements.variance});
     write_archive(path, variables);
 }
 

@@ -1,5 +1,6 @@
-// Two arrays of one shape, side by side in one picture.
+// Arrays of one shape, side by side in one picture.
 
+#include "canvas.hpp"
 #include "formats.hpp"
 #include "levels.hpp"
 #include "picture.hpp"
@@ -45,6 +46,54 @@ detail::Display scale_for(const Array& view, const Array& result, detail::Displa
     return own;
 }
 
+/// A view as a panel of this width, which is enlarged or thinned pixel by pixel.
+void paste(Canvas& canvas, const Array& view, detail::Display scale, double left, double width) {
+    const Shape& shape = view.shape();
+    const double step = static_cast<double>(std::max(shape[0], shape[1])) / width;
+    for (int y = 0; y * step < static_cast<double>(shape[0]); ++y)
+        for (int x = 0; x * step < static_cast<double>(shape[1]); ++x) {
+            const std::size_t pixel =
+                static_cast<std::size_t>(y * step) * shape[1] + static_cast<std::size_t>(x * step);
+            Canvas::Colour colour{};
+            for (std::size_t k = 0; k < colour.size(); ++k)
+                colour.at(k) = (view[pixel * shape[2] + k % shape[2]] - scale.black) /
+                               (scale.white - scale.black);
+            canvas.set({left + x, static_cast<double>(y)}, colour);
+        }
+}
+
+constexpr Canvas::Colour ink{0.15, 0.15, 0.15}, pale{0.85, 0.85, 0.85}, red{0.8, 0.1, 0.1};
+
+/// The least risk is red. Each label is a weight, and a line leads from each panel to its point.
+void plot(Canvas& canvas, const std::vector<double>& weights, const std::vector<double>& risks,
+          Canvas::Point corner, Canvas::Point far_corner, double panel_pitch) {
+    const auto [least, most] = std::ranges::minmax(risks);
+    const double first = weights.front() > 0 ? weights.front() : weights.back() / 1e3;
+    const auto point = [&, least = least, most = most](std::size_t k) {
+        const double across =
+            std::log(std::max(weights[k], first) / first) / std::log(weights.back() / first);
+        return Canvas::Point{std::lerp(corner.x, far_corner.x, std::isnan(across) ? 0.5 : across),
+                             std::lerp(far_corner.y, corner.y,
+                                       most > least ? (risks[k] - least) / (most - least) : 0)};
+    };
+    const auto best = static_cast<std::size_t>(std::ranges::min_element(risks) - risks.begin());
+    for (std::size_t k = 0; k < weights.size(); ++k) {
+        const std::string label = fmt::format("{:.3g}", weights[k]);
+        const Canvas::Colour& colour = k == best ? red : ink;
+        if (panel_pitch > 0) {
+            const double middle = (static_cast<double>(k) + 0.5) * panel_pitch;
+            canvas.number({middle, corner.y - 45}, label, colour);
+            canvas.line({middle, corner.y - 30}, point(k), pale);
+        } else if (k == 0 || k == best || k + 1 == weights.size()) {
+            canvas.number({point(k).x, point(k).y - 20}, label, colour);
+        }
+    }
+    for (std::size_t k = 1; k < weights.size(); ++k)
+        canvas.line(point(k - 1), point(k), ink);
+    for (std::size_t k = 0; k < weights.size(); ++k)
+        canvas.dot(point(k), k == best ? 6.5 : 3.5, k == best ? red : ink);
+}
+
 } // namespace
 } // namespace proxkit::io
 
@@ -82,6 +131,32 @@ void save_sheet(const std::string& path, const Array& before, const Array& after
                    x < shape[1] ? (views.at(across / pitch)[place] - black) / (white - black) : 1);
     }
     save(path, pixels.finish(), {.bits = 8, .display = Display()});
+}
+
+void save_curve(const std::string& path, const std::vector<double>& weights,
+                const std::vector<double>& risks, const std::vector<Array>& solutions,
+                const Presentation& how) {
+    constexpr double side = 256, pitch = side + 8, margin = 60, plot_height = 160;
+    const double width = pitch * static_cast<double>(solutions.empty() ? 3 : solutions.size());
+    const double top = solutions.empty() ? margin : side + margin;
+    io::Canvas canvas(static_cast<std::size_t>(top + plot_height + margin / 3),
+                      static_cast<std::size_t>(width));
+    if (!solutions.empty()) { // All show the slice, and have the scale, of the best.
+        const Array best = io::magnitude(
+            solutions[static_cast<std::size_t>(std::ranges::min_element(risks) - risks.begin())],
+            {});
+        const io::Layout layout = io::layout_of(best.shape(), how.like.axes).value();
+        const std::size_t slice = io::richest_slice(best, layout);
+        const Array shown = io::view_of(best, layout, slice);
+        const Display scale = io::display_for(shown, shown.shape()[2], 8, {.display = how.display},
+                                              {path, how.notify});
+        for (std::size_t k = 0; k < solutions.size(); ++k)
+            io::paste(canvas, io::view_of(io::magnitude(solutions[k], {}), layout, slice), scale,
+                      static_cast<double>(k) * pitch + (pitch - side) / 2, side);
+    }
+    io::plot(canvas, weights, risks, {pitch / 2, top}, {width - pitch / 2, top + plot_height},
+             solutions.empty() ? 0 : pitch);
+    save(path, canvas.picture(), {.bits = 8, .display = Display()});
 }
 
 } // namespace proxkit::detail

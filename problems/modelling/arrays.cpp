@@ -13,12 +13,20 @@ using Widest = std::conditional_t<config::has_f64, double, float>;
 
 } // namespace
 
+std::function<Array(const Array&)> as_function(const Registry& registry, const Spec& map,
+                                               const Shape& domain) {
+    const std::shared_ptr<const LinearOperator<Widest>> made =
+        registry.linear_operator<Widest>(map, domain);
+    return [made](const Array& x) {
+        const Array in = x.as<Widest>();
+        std::vector<Widest> out(made->range().size());
+        made->apply(in.values<Widest>(), out);
+        return Array(made->range(), std::move(out));
+    };
+}
+
 Array apply(const Registry& registry, const Spec& map, const Array& x) {
-    const auto made = registry.linear_operator<Widest>(map, x.shape());
-    const Array in = x.as<Widest>();
-    std::vector<Widest> out(made->range().size());
-    made->apply(in.values<Widest>(), out);
-    return {made->range(), std::move(out)};
+    return as_function(registry, map, x.shape())(x);
 }
 
 Array apply_adjoint(const Registry& registry, const Spec& map, const Shape& domain,
@@ -58,11 +66,24 @@ double largest_magnitude(const Array& array) {
     return largest;
 }
 
+double sum_of_magnitudes(const Array& array) {
+    double sum = 0;
+    for (std::size_t i = 0; i < array.shape().elements(); ++i)
+        sum += magnitude(array, i);
+    return sum;
+}
+
 double norm(const Array& array) {
     double squares = 0;
     for (std::size_t i = 0; i < array.size(); ++i)
         squares += array[i] * array[i];
     return std::sqrt(squares);
+}
+
+double median_of(std::vector<double> values) {
+    const auto middle = values.begin() + std::ssize(values) / 2;
+    std::ranges::nth_element(values, middle);
+    return values.empty() ? 0 : *middle;
 }
 
 bool alike(const Shape& a, const Shape& b) {
@@ -87,7 +108,7 @@ double lambda_or(const Setup& setup, Arguments& estimates,
 
 Array known_entries(const Setup& setup, const Array& data, const Shape& sites,
                     bool channels_first) {
-    Array known = tabulate(data.shape(), [&](std::size_t i) { return !std::isnan(data[i]); });
+    Array known = known_in(data);
     for (const std::string name : {"mask", "missing"}) {
         if (!setup.has(name))
             continue;
@@ -107,6 +128,23 @@ Array known_entries(const Setup& setup, const Array& data, const Shape& sites,
         throw Error("no entry is known: `mask` is nonzero at the known ones, and `missing` at the "
                     "others");
     return known;
+}
+
+Array known_in(const Array& data) {
+    const std::size_t parts = data.shape().is_complex() ? 2 : 1;
+    return tabulate(Shape(data.shape().extents()),
+                    [&](std::size_t i) { return !std::isnan(data[parts * i]); });
+}
+
+Array filled(const Array& data, double gap) {
+    return tabulate(data.shape(),
+                    [&](std::size_t i) { return std::isnan(data[i]) ? gap : data[i]; });
+}
+
+Array where_known(const Array& data, const Array& known) {
+    const std::size_t parts = data.size() > known.size() ? 1 : 0;
+    return tabulate(data.shape(),
+                    [&](std::size_t i) { return known[i >> parts] != 0 ? data[i] : std::nan(""); });
 }
 
 void warn_if_all_known(const Setup& setup, const Array& known) {

@@ -2,6 +2,8 @@
 
 #include <proxkit/registry.hpp>
 
+#include <functional>
+
 /// The little arithmetic that a problem does on its data before the solver starts.
 namespace proxkit::modelling {
 
@@ -28,6 +30,10 @@ inline Spec adjoint(const Spec& map, const Shape& domain) {
 Array apply(const Registry& registry, const Spec& map, const Array& x);
 Array apply_adjoint(const Registry& registry, const Spec& map, const Shape& domain, const Array& y);
 
+/// x ↦ Ax with an A that is made once. One thread at a time may call it.
+std::function<Array(const Array&)> as_function(const Registry& registry, const Spec& map,
+                                               const Shape& domain);
+
 /// The same numbers with imaginary parts, which are 0 if they had none.
 Array as_complex(const Array& array);
 
@@ -37,7 +43,11 @@ Array first_axis_last(const Array& array);
 /// |entry i|, of a real or a complex array.
 double magnitude(const Array& array, std::size_t i);
 double largest_magnitude(const Array& array);
+double sum_of_magnitudes(const Array& array);
 double norm(const Array& array);
+/// 0 if there are no values.
+double median_of(std::vector<double> values);
+inline constexpr double median_of_normal_magnitude = 0.6745;
 
 /// `size` if it is positive, and else 1: a scale that can be divided by.
 inline double or_one(double size) {
@@ -57,6 +67,12 @@ double lambda_or(const Setup& setup, Arguments& estimates,
 /// `sites`, and then serves all channels. Throws if nothing is known.
 Array known_entries(const Setup& setup, const Array& data, const Shape& sites,
                     bool channels_first = false);
+
+/// 1 where an entry is not NaN, and else 0; and the array with `gap` in place of each NaN.
+Array known_in(const Array& data);
+Array filled(const Array& data, double gap);
+/// The array with NaN wherever `known`, of its shape, is 0.
+Array where_known(const Array& data, const Array& known);
 
 /// For a problem whose only task, without `lambda`, is to fill gaps.
 void warn_if_all_known(const Setup& setup, const Array& known);

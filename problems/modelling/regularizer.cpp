@@ -1,6 +1,7 @@
 #include "regularizer.hpp"
 
 #include "arrays.hpp"
+#include "fitting/fit.hpp"
 
 #include <algorithm>
 #include <utility>
@@ -19,9 +20,11 @@ std::vector<Parameter> Regularizer::parameters(std::vector<Parameter> own,
     std::vector<std::string> choices{"tv", "tgv", "huber", "anisotropic"};
     if (!other.empty())
         choices.push_back(other);
+    choices.emplace_back("auto");
     own.push_back(Parameter::choice("regularizer", choices,
                                     "The prior: tv for flat regions, tgv for shaded ones, huber "
-                                    "for soft ones, anisotropic for edges along the axes."));
+                                    "for soft ones, anisotropic for edges along the axes. auto "
+                                    "tries each, and each boundary unless one is given."));
     own.push_back(Parameter::number("tgv-ratio", "The weight of TGV's second order over its first, "
                                                  "in pixels; by default 2. More is nearer to TV.")
                       .above(0)
@@ -30,7 +33,17 @@ std::vector<Parameter> Regularizer::parameters(std::vector<Parameter> own,
                                                    "default it suits the image's contrast.")
                       .above(0)
                       .optional());
+    own.push_back(fitting::no_mend_parameter());
     return own;
+}
+
+Parameter Regularizer::boundary_parameter(std::vector<std::string> choices,
+                                          const std::string& help) {
+    const std::string usual = choices.front();
+    Parameter boundary =
+        Parameter::choice("boundary", std::move(choices), help + " By default " + usual + ".");
+    boundary.fallback.reset(); // So that one that was given can be told from it.
+    return boundary.optional();
 }
 
 Regularizer::Regularizer(const Setup& setup, Grid grid, const std::function<double()>& contrast,

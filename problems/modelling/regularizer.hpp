@@ -19,6 +19,11 @@ public:
     static std::vector<Parameter> parameters(std::vector<Parameter> own,
                                              const std::string& other = {});
 
+    /// Optional, and the first choice stands for it then.
+    static Parameter boundary_parameter(std::vector<std::string> choices, const std::string& help);
+    /// Whether it is left to fitting::with_best_prior.
+    static bool is_open(const Setup& setup) { return setup.choice("regularizer") == "auto"; }
+
     /// `contrast` is about the standard deviation of x. A guess is noted in `estimates`.
     Regularizer(const Setup& setup, Grid grid, const std::function<double()>& contrast,
                 Arguments& estimates);

@@ -1,5 +1,7 @@
 #include "scan.hpp"
 
+#include "fitting/fit.hpp"
+
 #include <proxkit/detail/text.hpp>
 
 #include <algorithm>
@@ -20,10 +22,31 @@ std::string coil_axis(const Shape& shape, const std::string& choice) {
     return bart_slice || n.back() < n.front() ? "last" : "first";
 }
 
+/// Real numbers are no k-space, so two of them along the first or the last axis are its parts.
+Array with_parts_joined(const Setup& setup, const Array& given) {
+    std::vector<std::size_t> extents = given.shape().extents();
+    if (given.shape().is_complex() || extents.size() < 2 ||
+        (extents.back() != 2 && extents[0] != 2))
+        return given;
+    const bool are_last = extents.back() == 2;
+    const std::string& coils = setup.choice("coils");
+    if (extents.size() < 4 && coils == (are_last ? "last" : "first"))
+        return given;
+    if (!fitting::doubt_and_mend(
+            setup,
+            {"axes", "kspace is real, and the " + std::string(are_last ? "last" : "first") +
+                         " axis of " + given.shape().text() + " has two entries"},
+            "they are taken as real and imaginary parts",
+            "if they are real and imaginary parts, join them"))
+        return given;
+    extents.erase(are_last ? extents.end() - 1 : extents.begin());
+    return (are_last ? given : first_axis_last(given)).reshaped(Shape(extents, true));
+}
+
 } // namespace
 
 Scan::Scan(const Setup& setup, Arguments& estimates) {
-    const Array given = setup.array("kspace");
+    const Array given = with_parts_joined(setup, setup.array("kspace"));
     given_ = given.shape();
     const std::string coils = coil_axis(given_, setup.choice("coils"));
     coils_last_ = coils == "last";
@@ -49,9 +72,10 @@ Scan::Scan(const Setup& setup, Arguments& estimates) {
     if (setup.choice("coils") == "auto" && given_.rank() > 2) {
         estimates.emplace("coils", coils);
         if (given_[0] == given_.extents().back() && given_[0] > 1 && !coils_last_)
-            setup.warn("the coils of " + given_.text() +
-                       " are taken to be on the first axis; if "
-                       "not, give `coils=last` or none");
+            setup.doubt(
+                {"axes",
+                 "the coils of " + given_.text() +
+                     " are taken to be on the first axis; if not, give `coils=last` or none"});
     }
     if (setup.has("echo"))
         take_echo(setup.array("echo"));
@@ -82,8 +106,9 @@ void Scan::find_echo(const Setup& setup, Arguments& estimates) {
     const std::vector<double> offsets = offsets_from_echo(peak);
     for (std::size_t axis = 0; axis < offsets.size(); ++axis)
         if (offsets[axis] > 0.45 * static_cast<double>(image_[axis]) && image_[axis] > 8)
-            return setup.warn("kspace peaks at its edge, and must have the zero frequency in its "
-                              "centre, as fftshift leaves it");
+            return setup.doubt({"uncentred",
+                                "kspace peaks at its edge, and must have the zero frequency in its "
+                                "centre, as fftshift leaves it"});
     if (std::ranges::max(offsets) <= near || setup.has("maps"))
         return;
 
@@ -103,8 +128,10 @@ void Scan::find_echo(const Setup& setup, Arguments& estimates) {
         place += (place.empty() ? "" : ",") + detail::text(index);
     if (energy_around(echo_) <= energy_around(centre)) {
         echo_ = centre;
-        return setup.warn("kspace peaks at " + place +
-                          ", in what looks like a spike and not its echo");
+        return setup.doubt(
+            {"spike",
+             "kspace peaks at " + place +
+                 ", in what looks like a spike and not its echo; leave that out with `mask`"});
     }
     estimates.emplace("echo", Array(echo_));
     setup.warn("the echo peaks off centre, at " + place +
@@ -135,6 +162,38 @@ Array Scan::pattern_of(const Setup& setup, const Array& data) const {
             pattern[i % pattern.size()] = 1;
     return tabulate(Shape(stack_.extents()),
                     [&](std::size_t i) { return pattern[i % pattern.size()]; });
+}
+
+std::vector<double> Scan::distances() const {
+    std::vector<double> squares{0};
+    for (std::size_t axis = 0; axis < image_.rank(); ++axis) {
+        std::vector<double> longer;
+        for (const double so_far : squares)
+            for (std::size_t k = 0; k < image_[axis]; ++k)
+                longer.push_back(so_far + std::pow(2 * (static_cast<double>(k) - echo_[axis]) /
+                                                       static_cast<double>(image_[axis]),
+                                                   2));
+        squares = std::move(longer);
+    }
+    for (double& distance : squares)
+        distance = std::sqrt(distance);
+    return squares;
+}
+
+/// The outer tenth of the samples holds the least signal.
+double Scan::noise() const {
+    const std::vector<double> all = distances();
+    std::vector<double> sampled, sizes;
+    for (std::size_t site = 0; site < all.size(); ++site)
+        if (sampled_[site] != 0)
+            sampled.push_back(all[site]);
+    const auto outer = sampled.begin() + std::ssize(sampled) * 9 / 10;
+    std::ranges::nth_element(sampled, outer);
+    for (std::size_t site = 0; site < all.size(); ++site)
+        for (std::size_t i = site;
+             sampled_[site] != 0 && all[site] >= *outer && i < stack_.elements(); i += all.size())
+            sizes.push_back(magnitude(kspace_, i));
+    return median_of(std::move(sizes)) / std::sqrt(std::log(4.0)); // Rayleigh's median.
 }
 
 Spec Scan::fourier() const {

@@ -19,6 +19,11 @@ public:
     /// image(), with the axes of length 1 that the user's k-space has.
     [[nodiscard]] const Shape& users_image() const { return users_image_; }
 
+    /// How far each frequency is from the echo: 1 at the ends of an axis.
+    [[nodiscard]] std::vector<double> distances() const;
+    /// At least the standard deviation of the noise in a real or an imaginary part.
+    [[nodiscard]] double noise() const;
+
     /// The unitary transform from each coil's image to its k-space.
     [[nodiscard]] Spec fourier() const;
 

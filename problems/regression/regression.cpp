@@ -70,6 +70,33 @@ Value with_column_of_ones(const Value& matrix) {
     return wider;
 }
 
+/// The rows where `known` is not 0.
+Value rows_of(const Value& matrix, const Array& known) {
+    const Shape shape = shape_of(matrix);
+    const auto sparse = matrix.sparse();
+    const Array& all = sparse ? sparse->values : *matrix.array();
+    const std::size_t parts = shape.is_complex() ? 2 : 1;
+    SparseMatrix some{{}, {0}, {}, {}};
+    std::vector<double> values;
+    values.reserve(all.size());
+    for (std::size_t row = 0; row < shape[0]; ++row) {
+        if (known[row] == 0)
+            continue;
+        const std::size_t first = sparse ? sparse->row_start[row] : row * shape[1],
+                          end = sparse ? sparse->row_start[row + 1] : first + shape[1];
+        for (std::size_t i = first * parts; i < end * parts; ++i)
+            values.push_back(all[i]);
+        for (std::size_t k = first; sparse && k < end; ++k)
+            some.columns.push_back(sparse->columns[k]);
+        some.row_start.push_back(some.columns.size());
+    }
+    some.shape = Shape({some.row_start.size() - 1, shape[1]}, shape.is_complex());
+    if (!sparse)
+        return Array(some.shape, std::move(values));
+    some.values = Array(Shape({some.columns.size()}, shape.is_complex()), std::move(values));
+    return some;
+}
+
 /// The square matrix with this diagonal and this last row, which share their last entry.
 Spec bordered_diagonal(std::vector<double> diagonal, const std::vector<double>& last_row) {
     const std::size_t n = diagonal.size();
@@ -129,30 +156,54 @@ std::vector<Parameter> Regression::parameters(const std::vector<Parameter>& own)
 }
 
 Regression::Regression(const Setup& setup)
-    : registry_(&setup.registry()), b_(checked_response(setup)) {
-    const Value& matrix = setup.value("A");
-    const bool intercept = setup.flag("intercept"), standardize = setup.flag("standardize");
-    const std::vector<Column> columns = columns_of(matrix, intercept);
+    : registry_(fitting::lasting(setup)), matrix_(setup.value("A")),
+      intercept_(setup.flag("intercept")), standardize_(setup.flag("standardize")),
+      b_(checked_response(setup)) {
+    prepare();
+}
+
+void Regression::prepare() {
+    const std::vector<Column> columns = columns_of(matrix_, intercept_);
     const std::size_t n = columns.size();
     const auto rows = static_cast<double>(b_.shape()[0]);
 
-    shape_ = Shape({intercept ? n + 1 : n}, b_.shape().is_complex());
-    substitution_ = standardising(columns, intercept, std::sqrt(rows));
-    const Spec model{"matrix", {{"data", intercept ? with_column_of_ones(matrix) : matrix}}};
-    design_ = chain({model, substitution_.forward});
+    shape_ = Shape({intercept_ ? n + 1 : n}, b_.shape().is_complex());
+    substitution_ = standardising(columns, intercept_, std::sqrt(rows));
+    model_ = {"matrix", {{"data", intercept_ ? with_column_of_ones(matrix_) : matrix_}}};
+    design_ = chain({model_, substitution_.forward});
     weights_ = tabulate({shape_[0]}, [&](std::size_t j) {
-        return j == n ? 0 : 1 / (standardize ? std::sqrt(rows) : columns[j].length);
+        return j == n ? 0 : 1 / (standardize_ ? std::sqrt(rows) : columns[j].length);
     });
 
     double mean = 0;
-    for (std::size_t i = 0; intercept && i < b_.size(); ++i)
+    for (std::size_t i = 0; intercept_ && i < b_.size(); ++i)
         mean += b_[i] / rows;
     residual_ = tabulate(b_.shape(), [&](std::size_t i) { return b_[i] - mean; });
     start_ = tabulate(shape_, [&](std::size_t j) { return j == n ? mean * std::sqrt(rows) : 0; });
 }
 
+Regression Regression::of(const Array& responses) const {
+    const Array known = known_in(responses);
+    Regression some = *this;
+    some.matrix_ = rows_of(matrix_, known);
+    some.b_ = apply(registry_, {"select", {{"data", known}}}, responses);
+    some.prepare();
+    return some;
+}
+
+fitting::Fit Regression::fit(const Pose& pose) const {
+    const auto model = [*this, pose](const Array& responses) {
+        const Regression some = of(responses);
+        return pose(some, static_cast<double>(some.b_.size()) / static_cast<double>(b_.size()));
+    };
+    return {.readings = b_,
+            .predict = as_function(registry_, model_, shape_),
+            .model = model,
+            .folds = 5};
+}
+
 double Regression::critical_lambda(const Array& r, bool nonnegative) const {
-    const Array slopes = apply_adjoint(*registry_, design_, shape_, r);
+    const Array slopes = apply_adjoint(registry_, design_, shape_, r);
     double largest = 0;
     for (std::size_t j = 0; j < weights_.size(); ++j)
         if (weights_[j] > 0)

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "fitting/fit.hpp"
 #include "modelling/arrays.hpp"
 
 namespace proxkit::modelling {
@@ -33,8 +34,20 @@ public:
     /// min λ·penalty + term
     [[nodiscard]] Problem penalised(double lambda, Term term, bool nonnegative = false) const;
 
+    /// A model of some of the samples, which are that share of all.
+    using Pose = std::function<fitting::Family(const Regression& some, double share)>;
+    /// For all the samples, to be judged by cross-validation.
+    [[nodiscard]] fitting::Fit fit(const Pose& pose) const;
+
 private:
-    const Registry* registry_;
+    void prepare();
+    /// The same with the samples whose response is not NaN.
+    [[nodiscard]] Regression of(const Array& responses) const;
+
+    Registry registry_;
+    Value matrix_;
+    bool intercept_, standardize_;
+    Spec model_ = "identity"; ///< A, with any column of ones.
     Array b_, residual_, weights_, start_;
     Shape shape_;
     Spec design_ = "identity";

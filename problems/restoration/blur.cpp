@@ -1,10 +1,13 @@
 #include "blur.hpp"
 
+#include "flaws.hpp"
+
 #include <proxkit/detail/memory.hpp>
 #include <proxkit/detail/text.hpp>
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 #include <numeric>
 
 namespace proxkit::modelling {
@@ -65,6 +68,8 @@ Array given_kernel(const Setup& setup, const Restoration& image) {
                     ", and must be real, with an axis for each of " + image.space().text());
     if (norm(kernel) == 0)
         throw Error("kernel is 0 everywhere, so b says nothing of x");
+    kernel = without_pedestal(setup, kernel);
+    doubt_centre(setup, kernel);
     for (std::size_t i = 0; i < image.b().size() && setup.choice("fit") == "poisson"; ++i)
         if (image.b()[i] == 0)
             return without_negative_taps(kernel, setup);
@@ -112,7 +117,7 @@ Array folded(const Array& kernel, const Shape& space, const std::string& boundar
 } // namespace
 
 Blur::Blur(const Setup& setup, const Restoration& image)
-    : image_(image), boundary_(setup.choice("boundary")) {
+    : image_(image), boundary_(image.boundary()) {
     if (setup.has("kernel") == setup.has("gaussian"))
         throw Error("it takes the blur from either `kernel` or `gaussian`; give one of them");
     kernel_ = setup.has("kernel")
@@ -128,6 +133,37 @@ Blur::Blur(const Setup& setup, const Restoration& image)
 
 double Blur::gain() const {
     return sum_of(kernel_);
+}
+
+/// Wiener's filter K/(K² + β), in the cosine basis, which suits a residual that is not periodic.
+/// The gain K there is taken from the nearest frequency of a Fourier transform.
+Spec Blur::sharpening(const Registry& registry, double noise_to_signal) const {
+    const Shape& space = image_.space();
+    const auto index_of = [&](std::size_t i, const Shape& shape, const auto& along) {
+        std::size_t index = 0;
+        for (std::size_t axis = shape.rank(), stride = 1; axis-- > 0;
+             i /= shape[axis], stride *= space[axis])
+            index += stride * along(i % shape[axis], space[axis]);
+        return index;
+    };
+    std::vector<double> taps(space.size());
+    for (std::size_t i = 0; i < kernel_.size(); ++i)
+        taps[index_of(i, kernel_.shape(), std::modulus())] += kernel_[i];
+    const Array spectrum = apply(registry, "fft", {space, std::move(taps)});
+    const double peak = largest_magnitude(spectrum), beta = 0.02 * noise_to_signal;
+    return {"filter",
+            {{"basis", "cosine"},
+             {"gains", tabulate(space, [&](std::size_t i) {
+                  const double gain =
+                      std::hypot(magnitude(spectrum,
+                                           index_of(i, space, [](auto k, auto) { return k / 2; })),
+                                 magnitude(spectrum, index_of(i, space,
+                                                              [](auto k, auto n) {
+                                                                  return (k + 1) / 2 % n;
+                                                              }))) /
+                      (std::numbers::sqrt2 * peak);
+                  return gain / (gain * gain + beta);
+              })}}};
 }
 
 Spec Blur::map() const {

@@ -12,9 +12,11 @@ public:
     /// The kernel's sum.
     [[nodiscard]] double gain() const;
     [[nodiscard]] Spec map() const;
+    /// Undoes the blur as far as the noise allows. It needs Fourier transforms.
+    [[nodiscard]] Spec sharpening(const Registry& registry, double noise_to_signal) const;
 
 private:
-    const Restoration& image_;
+    Restoration image_;
     std::string boundary_;
     Array kernel_;
 };

@@ -1,5 +1,6 @@
 #include "restoration.hpp"
 
+#include "flats.hpp"
 #include "statistics.hpp"
 
 #include <proxkit/detail/text.hpp>
@@ -45,9 +46,10 @@ Spec transposition(std::size_t rows, std::size_t columns, const Shape& result) {
 } // namespace
 
 std::vector<Parameter> Restoration::parameters(std::vector<Parameter> own) {
-    own.push_back(Parameter::choice("boundary", {"neumann", "periodic", "zero"},
-                                    "Beyond its edges the image is mirrored, or repeats. With zero "
-                                    "it is dark there to a blur, and mirrored to TV."));
+    own.push_back(Regularizer::boundary_parameter(
+        {"neumann", "periodic", "zero"},
+        "Beyond its edges the image is mirrored, or repeats. With zero "
+        "it is dark there to a blur, and mirrored to TV."));
     own.push_back(
         Parameter::choice("channels", {"auto", "last", "first", "none"},
                           "The axis of colours or bands. With auto, it is what the file "
@@ -72,7 +74,7 @@ Restoration::Restoration(const Setup& setup, Numbers numbers)
       channels_first_(setup.choice("channels") == "first"),
       coupled_(has_channels_ && setup.flag("coupled")),
       space_(space_of(given_.shape(), has_channels_, channels_first_)),
-      boundary_(setup.choice("boundary") == "periodic" ? "periodic" : "neumann") {
+      boundary_(setup.has("boundary") ? setup.choice("boundary") : "neumann") {
     if (given_.shape().is_complex() && numbers == Numbers::real)
         throw Error("image has shape " + given_.shape().text() + ", and must be real");
     b_ = like_b(given_);
@@ -83,8 +85,9 @@ Restoration::Restoration(const Setup& setup, Numbers numbers)
     if (const Shape& shape = given_.shape(); setup.choice("channels") == "auto" &&
                                              shape.rank() >= 3 && shape[0] > 1 && shape[0] <= 4 &&
                                              shape.extents().back() > 4)
-        setup.warn("the first axis of " + shape.text() +
-                   " is taken as depth; if it holds channels, give `channels=first`");
+        setup.doubt({"axes", "the first axis of " + shape.text() +
+                                 " is taken as depth; if it holds channels, give `channels=first`, "
+                                 "and else `channels=none`"});
 }
 
 double Restoration::pitch() const {
@@ -104,7 +107,7 @@ Array Restoration::known(const Setup& setup) const {
 
 Regularizer Restoration::prior(const Setup& setup, Arguments& estimates, double gain) const {
     return {setup,
-            {boundary_, has_channels_, coupled_, spacing_},
+            {boundary_ == "periodic" ? "periodic" : "neumann", has_channels_, coupled_, spacing_},
             [&] { return contrast_of(b_) / gain; },
             estimates};
 }
@@ -117,6 +120,29 @@ Problem Restoration::finished(Problem problem, const Regularizer& prior, double 
         problem.substitution = {transposition(space_.size(), given_.shape()[0], given_.shape()),
                                 transposition(given_.shape()[0], space_.size(), b_.shape())};
     return problem;
+}
+
+/// Outliers have no variance to speak of, so there readings are held out.
+fitting::Fit Restoration::fit_of(const Array& b, const std::string& fit,
+                                 const std::function<fitting::Family(const Array&)>& model) const {
+    fitting::Fit described{b, [*this](const Array& x) { return like_b(x); }, model};
+    described.group = [run = b.size() / space_.size()](std::size_t i) { return i / run; };
+    if (fit == "l1") {
+        described.loss = sum_of_magnitudes;
+    } else if (fit == "poisson") {
+        described.deviation = [b, gain = noise_in_flats(b, space_, Noise::of_counts)](
+                                  std::size_t i) { return gain * std::sqrt(b[i]); };
+        described.model = [model](const Array& nudged) {
+            return model(tabulate(nudged.shape(),
+                                  [&](std::size_t i) { return nudged[i] < 0 ? 0 : nudged[i]; }));
+        };
+    } else if (fit == "l2") {
+        if (const double noise =
+                std::min(noise_in_flats(b, space_), statistics_of(b, space_).noise);
+            noise > 0)
+            described.deviation = [noise](std::size_t /*i*/) { return noise; };
+    }
+    return described;
 }
 
 Spec misfit(const std::string& fit, const Array& b, const Array& background) {

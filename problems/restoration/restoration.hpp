@@ -1,5 +1,6 @@
 #pragma once
 
+#include "fitting/fit.hpp"
 #include "modelling/arrays.hpp"
 #include "modelling/regularizer.hpp"
 
@@ -20,6 +21,7 @@ public:
 
     [[nodiscard]] const Array& b() const { return b_; }
     [[nodiscard]] bool has_channels() const { return has_channels_; }
+    [[nodiscard]] const std::string& boundary() const { return boundary_; }
     /// The shape of b without its channels.
     [[nodiscard]] const Shape& space() const { return space_; }
     /// The shortest side of a voxel. A λ that suits a side of 1 grows with it.
@@ -36,6 +38,12 @@ public:
 
     /// Adds λ·R(x) to a problem that is posed on b's layout, and makes it speak of the user's.
     [[nodiscard]] Problem finished(Problem problem, const Regularizer& prior, double lambda) const;
+
+    /// The readings `b`, whose noise suits the option `fit`, or is unknown if that is "none". x is
+    /// read as it is, unless the caller says otherwise.
+    [[nodiscard]] fitting::Fit
+    fit_of(const Array& b, const std::string& fit,
+           const std::function<fitting::Family(const Array&)>& model) const;
 
 private:
     Array given_, b_;

@@ -25,14 +25,9 @@ double average(const Array& b, const Rule& term) {
     return b.precision() == Precision::f32 ? over(b.values<float>()) : over(b.values<double>());
 }
 
-double mean_of(const Array& b) {
-    return average(b, [](double value) { return value; });
-}
-
 /// A difference along every axis leaves little but noise, and the median overlooks the edges.
 /// It is between sums of `width` neighbours.
 double noise_of(const Array& b, const Shape& space, std::size_t width = 1) {
-    constexpr double median_of_normal_magnitude = 0.6745;
     const Buffer<double> workspace(b.size()); // Unlike the heap, it gives its pages back.
     std::span<double> detail = workspace.span();
     for (std::size_t i = 0; i < detail.size(); ++i)
@@ -96,6 +91,10 @@ std::optional<Array> without_empty_regions(const Array& b, const Shape& space) {
 }
 
 } // namespace
+
+double mean_of(const Array& image) {
+    return average(image, [](double value) { return value; });
+}
 
 double contrast_of(const Array& image) {
     return or_one(std::sqrt(average(image, [level = mean_of(image)](double value) {

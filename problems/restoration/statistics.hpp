@@ -11,6 +11,7 @@ struct Statistics {
     double contrast; ///< The standard deviation of the image itself, or 1 if that is constant.
 };
 
+double mean_of(const Array& image);
 double contrast_of(const Array& image);
 
 /// Of an image whose first axes are `space`. Regions that a mask or a dark ground has left at one

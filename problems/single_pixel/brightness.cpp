@@ -6,10 +6,7 @@
 #include <utility>
 
 namespace proxkit::imaging {
-namespace {
 
-/// The readings that a constant image shows in, in their order: the first row of each block of H.
-/// Balancing leaves the mean of other patterns to the first reading.
 std::vector<std::size_t> readings_of_mean(const Measurements& given) {
     if (given.rows.empty()) {
         double sum = 0;
@@ -33,8 +30,6 @@ std::vector<std::size_t> readings_of_mean(const Measurements& given) {
     std::ranges::sort(readings);
     return readings;
 }
-
-} // namespace
 
 bool fixes_mean(const Measurements& given) {
     return !readings_of_mean(given).empty();

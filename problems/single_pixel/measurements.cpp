@@ -65,12 +65,66 @@ Spec pattern_of(const Measurements& measurements) {
     return pattern;
 }
 
+Measurements channel_of(const Measurements& measurements, std::size_t channel) {
+    Measurements one = measurements;
+    const std::size_t channels = channel_count(measurements);
+    std::vector<double> b(measurements.b.size() / channels);
+    for (std::size_t i = 0; i < b.size(); ++i)
+        b[i] = measurements.b[i * channels + channel];
+    one.b = {Shape({measurements.b.shape()[0]}, measurements.b.shape().is_complex()), std::move(b)};
+    one.variance = {};
+    return one;
+}
+
+std::vector<double> deviations_of(const Measurements& measurements) {
+    const Array& variance = measurements.variance;
+    std::vector<double> deviations(variance.empty() ? 0 : channel_count(measurements));
+    for (std::size_t i = 0; i < variance.size(); ++i)
+        deviations[i % deviations.size()] += variance[i];
+    for (double& deviation : deviations)
+        deviation = std::sqrt(deviation / static_cast<double>(variance.shape()[0]));
+    return deviations;
+}
+
+Spec near_readings(const Measurements& measurements, const std::vector<double>& noise) {
+    std::vector<double> radii = noise;
+    const std::size_t count = measurements.b.size() / channel_count(measurements);
+    for (double& radius : radii)
+        radius *= std::sqrt(static_cast<double>(count));
+    if (radii.size() == 1)
+        return {"l2-ball", {{"radius", radii.front()}, {"center", measurements.b}}};
+    return {"channel-balls", {{"radius", Array(radii)}, {"center", measurements.b}}};
+}
+
+Measurements only(const Measurements& measurements, const std::vector<std::size_t>& readings) {
+    Measurements some = measurements;
+    for (Array* array : {&some.b, &some.rows, &some.patterns, &some.frequencies, &some.variance}) {
+        if (array->empty())
+            continue;
+        const std::size_t width = array->size() / measurements.b.shape()[0];
+        std::vector<std::size_t> extents = array->shape().extents();
+        extents.resize(width > 1 ? extents.size() : 1);
+        extents[0] = readings.size();
+        std::vector<double> values;
+        values.reserve(readings.size() * width);
+        for (const std::size_t reading : readings)
+            for (std::size_t i = reading * width; i < (reading + 1) * width; ++i)
+                values.push_back((*array)[i]);
+        *array = Array(Shape(extents, array->shape().is_complex()), std::move(values));
+    }
+    some.b = measurements.b.shape().rank() == 2
+                 ? some.b.reshaped({readings.size(), channel_count(measurements)})
+                 : some.b;
+    return some;
+}
+
 Arguments arguments_of(const Measurements& measurements) {
     Arguments arguments{{"b", measurements.b}, {"shape", measurements.shape}};
     for (const auto& [name, array] : {std::pair("rows", measurements.rows),
                                       {"perm", measurements.perm},
                                       {"patterns", measurements.patterns},
-                                      {"frequencies", measurements.frequencies}})
+                                      {"frequencies", measurements.frequencies},
+                                      {"variance", measurements.variance}})
         if (!array.empty())
             arguments.emplace(name, array);
     return arguments;

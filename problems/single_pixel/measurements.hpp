@@ -15,6 +15,17 @@ Shape image_shape(const Measurements& measurements);
 
 std::size_t channel_count(const Measurements& measurements);
 
+/// The measurements of one colour or wavelength; and those of some of the patterns.
+Measurements channel_of(const Measurements& measurements, std::size_t channel);
+Measurements only(const Measurements& measurements, const std::vector<std::size_t>& readings);
+
+/// The standard deviation of the noise in each channel, by `variance`; empty if there is none.
+std::vector<double> deviations_of(const Measurements& measurements);
+
+/// The constraint ‖Bx − b‖ ≤ noise·√m on each channel's m readings, as a function of Bx. The noise
+/// is a standard deviation for each channel.
+Spec near_readings(const Measurements& measurements, const std::vector<double>& noise);
+
 /// Where each frequency lies in the row-major DFT. Throws if one is not on its grid.
 std::vector<std::size_t> frequency_places(const Measurements& measurements);
 

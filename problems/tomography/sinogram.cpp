@@ -83,11 +83,13 @@ void doubt_counts(const Setup& setup, const Array& b, std::size_t cells) {
         edges += (i + rim) % cells < 2 * rim ? b[i] / static_cast<double>(2 * rim) : 0;
     }
     if (edges > all + 0.01 * std::abs(all))
-        setup.warn(setup.has("whites")
-                       ? "the readings are brighter in the middle than at the edges; if they are "
-                         "line integrals already, leave out `whites`"
-                       : "the sinogram is greater at its edges than in its middle, as counts or "
-                         "transmissions are; for those give `whites`, which is 1 for the latter");
+        setup.doubt(
+            {"counts",
+             setup.has("whites")
+                 ? "the readings are brighter in the middle than at the edges; if they are "
+                   "line integrals already, leave out `whites`"
+                 : "the sinogram is greater at its edges than in its middle, as counts or "
+                   "transmissions are; for those give `whites`, which is 1 for the latter"});
 }
 
 /// The variance of −log(count) is 1/count.
@@ -187,6 +189,19 @@ Sinogram Sinogram::row(std::size_t k) const {
     for (Array* array : {&part.b, &part.weights})
         *array = lines_of(*array, {views(), cells()},
                           [&](std::size_t view) { return k * views() + view; });
+    return part;
+}
+
+Sinogram Sinogram::only(const Array& kept) const {
+    const Array wide = kept.as<double>();
+    std::vector<double> values(wide.values<double>().begin(), wide.values<double>().end());
+    for (std::size_t first = 0; first < values.size(); first += views() * cells())
+        fill_gaps(std::span(values).subspan(first, views() * cells()), cells());
+    Sinogram part = *this;
+    part.b = Array(b.shape(), std::move(values)).as(b.precision());
+    part.weights = modelling::tabulate(b.shape(), [&](std::size_t i) {
+                       return std::isnan(kept[i]) ? 0 : weights.empty() ? 1 : weights[i];
+                   }).as<float>();
     return part;
 }
 

@@ -17,6 +17,9 @@ struct Sinogram {
     /// That of the views first, first + stride, …
     [[nodiscard]] Sinogram subset(std::size_t first, std::size_t stride) const;
 
+    /// The same, but that a reading does not count where `kept` is NaN.
+    [[nodiscard]] Sinogram only(const Array& kept) const;
+
     /// A reading that does not count is filled in from its neighbours.
     Array b;
     /// About 1 on average, and 0 for such a reading. Empty if all are 1.

@@ -27,6 +27,9 @@ if [[ -z ${PROXKIT:-} ]]; then
     export PROXKIT=$BENCHMARK_DIR/build/bin/proxkit
 fi
 
+PYTHONPATH=$(dirname "$(realpath "$PROXKIT")")/../python
+export PYTHONPATH
+
 # Without these, glibc hands NumPy's temporaries back to the kernel at every step.
 export MALLOC_MMAP_THRESHOLD_=$((1 << 30)) MALLOC_TRIM_THRESHOLD_=$((1 << 32))
 exec "$venv/bin/python" -B "$here/main.py" "$@"

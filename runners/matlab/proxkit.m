@@ -2,7 +2,7 @@ function [x, report] = proxkit(job, varargin)
 %PROXKIT Solve a problem with the proxkit command, from MATLAB or Octave.
 %   [X, REPORT] = PROXKIT(PROBLEM, INPUT, NAME, VALUE, ...) runs "proxkit solve". INPUT is an array,
 %   a struct of measurements or a file's name. The regression problems take two inputs, and 'custom'
-%   none. REPORT has the fields of the command's JSON, such as status and objective.
+%   none. REPORT has the fields of the command's JSON, such as status, objective and doubts.
 %
 %   M = PROXKIT('import', READINGS, ...) and M = PROXKIT('measure', IMAGE, ...) give measurements.
 %
@@ -82,7 +82,7 @@ if is_text(value)
     text = char(value);
 elseif iscell(value)
     text = filled_spec(value, name, folder);
-elseif is_number(value) || (isnumeric(value) && any(strcmp(name, {'shape', 'display'})))
+elseif is_number(value) || (isnumeric(value) && any(strcmp(name, {'shape', 'display', 'lambda', 'noise'})))
     text = as_list(value);
 else
     text = as_file(value, name, folder);

@@ -85,7 +85,7 @@ Values shuffled(Values values, Random& random) {
 }
 
 imaging::Measurements imported(const Array& readings, const Conventions& camera) {
-    return imaging::import_readings(readings, camera, [](const std::string& /*notice*/) {});
+    return imaging::import_readings(readings, camera, {[](const std::string& /*notice*/) {}});
 }
 
 Array developed(const Array& readings, const Conventions& camera) {

@@ -110,5 +110,16 @@ TEST_CASE("a sparse matrix's stored entries are the known ones") {
                          cvxpy_cases().at(name).x) < 1e-4);
 }
 
+TEST_CASE("the Dantzig selector converges to 0 where λ is above every correlation") {
+    Random random(2);
+    const Array a = random_array({32, 12}, random), b = random_array({32}, random);
+    for (const double lambda : {36.0, 1000.0}) {
+        const Result result = solve(
+            registry(), registry().problem({"dantzig", {{"A", a}, {"b", b}, {"lambda", lambda}}}));
+        CHECK(result.status == Status::converged);
+        CHECK(values_of(result.x) == Values(12));
+    }
+}
+
 } // namespace
 } // namespace proxkit::testing

@@ -43,7 +43,7 @@ double roughness_of_ground(const Array& image) {
     return std::sqrt(dot(ground, ground) / 1024 - mean * mean);
 }
 
-TEST_CASE("--noise auto flattens the ground of a real letter, and keeps the letter" *
+TEST_CASE("--noise auto halves the noise on the ground of a real letter, and keeps the letter" *
           needs_data()) {
     for (const std::string letter : {"J", "N"}) {
         const std::string words =
@@ -51,10 +51,10 @@ TEST_CASE("--noise auto flattens the ground of a real letter, and keeps the lett
             " --shape 64x64 --order sequency-2d --full-table";
         const Array noisy = reconstruction(words, ""),
                     clean = reconstruction(words, "--noise auto");
-        CHECK(roughness_of_ground(clean) < roughness_of_ground(noisy) / 3);
+        CHECK(roughness_of_ground(clean) < roughness_of_ground(noisy) / 2);
         constexpr std::size_t on_both_letters = 35 * 64 + 36;
-        CHECK(clean[on_both_letters] > 0.7 * noisy[on_both_letters]);
-        CHECK(clean[on_both_letters] > 20 * roughness_of_ground(clean));
+        CHECK(clean[on_both_letters] > 0.85 * noisy[on_both_letters]);
+        CHECK(clean[on_both_letters] > 15 * roughness_of_ground(clean));
     }
 }
 

@@ -50,6 +50,9 @@ struct PROXKIT_API Parameter {
     /// Words that a number parameter takes too, such as "auto".
     [[nodiscard]] Parameter or_one_of(std::vector<std::string> words) const;
 
+    /// A number parameter takes a list of numbers too.
+    [[nodiscard]] Parameter or_a_list() const;
+
     /// What a value must be, in words: "a number above 0".
     [[nodiscard]] std::string rule() const;
 
@@ -70,6 +73,7 @@ struct PROXKIT_API Parameter {
     Bound upper{std::numeric_limits<double>::infinity(), false};
     std::vector<std::string> choices{};
     bool gaps = false;
+    bool lists = false;
 };
 
 /// What a plugin says about itself.

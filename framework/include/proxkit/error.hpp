@@ -17,4 +17,11 @@ public:
 /// Receives what a user should know but that stops nothing. May be empty.
 using Notify = std::function<void(const std::string&)>;
 
+/// A reason to think that a result is not the picture that was wanted, however well it solves its
+/// model.
+struct Doubt {
+    std::string cause;   ///< The likely one, in a word or two, such as "clipping".
+    std::string message; ///< What was found, and what cures it or was done about it.
+};
+
 } // namespace proxkit

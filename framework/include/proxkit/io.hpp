@@ -81,6 +81,8 @@ struct Measurements {
     /// In place of `rows`, (readings, 2): the complex b is the orthonormal DFT of x at (down,
     /// across).
     Array frequencies{};
+    /// Of the noise in each reading, if that is known, as it is of counted photons.
+    Array variance{};
 };
 
 /// Reads a .npz or .mat file. Checks the shapes; the values are for the operator to check.

@@ -1,11 +1,16 @@
 #pragma once
 
+#include <proxkit/error.hpp>
 #include <proxkit/spec.hpp>
 
 #include <functional>
 #include <optional>
 
 namespace proxkit {
+
+namespace detail {
+struct Scrutiny;
+}
 
 /// One of several unknowns, with its own f.
 struct Block {
@@ -77,6 +82,10 @@ struct Problem {
     /// other start is given, and the verdict is reached as for any iterate. One of another size,
     /// as after a term was added, is not used.
     std::function<Solution()> direct_solution{};
+    /// The flaws that it found in its data, and may have mended.
+    std::vector<Doubt> doubts{};
+    /// How a built-in problem checks its result against its data.
+    std::shared_ptr<const detail::Scrutiny> scrutiny{};
 };
 
 } // namespace proxkit

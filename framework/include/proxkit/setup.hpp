@@ -90,6 +90,8 @@ public:
 
     /// Tells the user something that stops nothing. To refuse, throw an Error.
     void warn(const std::string& message) const;
+    /// The same for a problem that finds a flaw in its data, which its result will list too.
+    void doubt(const Doubt& doubt) const;
 
 private:
     friend class Registry;

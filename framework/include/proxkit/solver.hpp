@@ -104,6 +104,8 @@ struct Options {
     bool mixed_precision = true;
     /// In place of x0 and y0: Result::warm_start of a problem of the same shapes.
     WarmStart warm_start{};
+    /// Asks solve() for Result::validation, at the price of a second run.
+    bool validate = false;
 };
 
 /// A proof of how good a result is.
@@ -114,7 +116,16 @@ struct Certificate {
     std::string message{};       ///< The bound in words, or why there is none.
 };
 
-struct Result {
+/// How well a model predicts readings that it was not given.
+struct Validation {
+    std::size_t held_out = 0; ///< How many those were.
+    double misfit = 0;        ///< The error of the prediction, over the spread of those readings.
+    /// The SNR of the result, if the readings are random enough to tell it.
+    std::optional<double> snr_db{};
+    std::string message{}; ///< All that in words.
+};
+
+struct Result { // NOLINT(misc-no-recursion)
     Status status = Status::iteration_limit;
     std::string message; ///< Why the run ended and, if it did not converge, what to try.
     Array x;
@@ -129,6 +140,14 @@ struct Result {
     Evidence evidence = Evidence::estimated;
     std::map<std::string, Array> blocks; ///< By name, if the problem has any. x is the first.
     WarmStart warm_start;                ///< Only a solve of a PreparedModel gives one.
+
+    // solve() alone fills these in.
+    std::vector<Doubt> doubts; ///< Those of the problem, and then those of the residual.
+    Arguments estimates;       ///< The problem's guesses, or those of a checkpoint that it resumed.
+    std::optional<Validation> validation;
+    /// If the problem had a list of weights: the result for each, with that in its `estimates`.
+    /// Then x and y have a new first axis, and the status is the worst.
+    std::vector<Result> path;
 };
 
 /// A run that can be taken step by step. Most callers want solve().

@@ -86,7 +86,7 @@ std::optional<Verdict> Certifier::examine(const Iterate& w, double iteration, do
     if (estimate.may_be_zero && point.engine.precision() == Precision::f64 &&
         is_exact_fit(point, precisions_.working().epsilon(), iteration))
         return converged(Evidence::estimated, "the fit is exact, to within rounding");
-    if (estimate.may_be_zero && objective == 0 && bounds.is_gap_rounding() &&
+    if ((estimate.may_be_zero || bounds.gap() == 0) && objective == 0 && bounds.is_gap_rounding() &&
         violation <= rounding::piled * point.engine.epsilon())
         return converged(Evidence::estimated,
                          "the objective is 0, and so is a bound but for rounding");

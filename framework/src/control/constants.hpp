@@ -98,7 +98,7 @@ inline constexpr double exact_trifle = 3e7, proof_trifle = 1e8;
 /// So are thousands of steps on this many reals.
 inline constexpr double small_problem = 4096;
 /// Nor does anyone miss the memory of a few more vectors, if x and y take so many bytes.
-inline constexpr double light_iterate = 4e6;
+inline constexpr double light_iterate = 2e7;
 /// A hard problem takes about so many factors and exact steps. They are begun when a share of
 /// that has been spent on linearised ones.
 inline constexpr double factors_per_run = 20, exact_steps_per_run = 300, share_spent_in_vain = 0.25;

@@ -106,6 +106,10 @@ Parameter Parameter::or_one_of(std::vector<std::string> words) const {
     return changed(*this, [&](Parameter& p) { p.choices = std::move(words); });
 }
 
+Parameter Parameter::or_a_list() const {
+    return changed(*this, [](Parameter& p) { p.lists = true; });
+}
+
 std::optional<std::string> Parameter::choice_named(std::string_view word) const {
     const auto folded = [](unsigned char letter) { return std::tolower(letter); };
     auto found = std::ranges::find(choices, word);
@@ -118,7 +122,8 @@ std::optional<std::string> Parameter::choice_named(std::string_view word) const 
 
 std::string Parameter::rule() const {
     const std::string words = fmt::format("{}", fmt::join(choices, ", "));
-    const std::string limits = bounds_in_words(*this) + (words.empty() ? "" : ", or " + words);
+    const std::string limits = bounds_in_words(*this) + (lists ? ", or a list of them" : "") +
+                               (words.empty() ? "" : ", or " + words);
     switch (type) {
     case Type::number:
         return "a number" + limits;

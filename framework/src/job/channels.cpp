@@ -65,9 +65,7 @@ std::vector<Record> combined_history(const std::vector<Part>& parts, std::size_t
 }
 
 std::size_t badness(const Part& part) {
-    constexpr std::array order{Status::converged,  Status::precision_limit, Status::iteration_limit,
-                               Status::time_limit, Status::interrupted,     Status::diverged};
-    return static_cast<std::size_t>(std::ranges::find(order, part.result.status) - order.begin());
+    return badness_of(part.result.status);
 }
 
 std::optional<Certificate> combined_certificate(const std::vector<Part>& parts, double objective) {
@@ -82,6 +80,12 @@ std::optional<Certificate> combined_certificate(const std::vector<Part>& parts, 
 }
 
 } // namespace
+
+std::size_t badness_of(Status status) {
+    constexpr std::array order{Status::converged,  Status::precision_limit, Status::iteration_limit,
+                               Status::time_limit, Status::interrupted,     Status::diverged};
+    return static_cast<std::size_t>(std::ranges::find(order, status) - order.begin());
+}
 
 std::size_t count_parts(const Problem& problem) {
     const auto is_reported = [](const Block& block) { return !block.auxiliary; };

@@ -7,6 +7,9 @@
 /// Taking arrays apart along their last or first axis, and putting the channels' results together.
 namespace proxkit::detail {
 
+/// Of several runs, the worst status stands for all.
+std::size_t badness_of(Status status);
+
 /// The channels that are solved apart, or 1.
 std::size_t count_parts(const Problem& problem);
 

@@ -2,6 +2,7 @@
 
 #include "control/constants.hpp"
 #include "fingerprint.hpp"
+#include "guesses.hpp"
 
 #include <fmt/format.h>
 
@@ -21,15 +22,10 @@ constexpr std::array record_columns{
     &Record::tau,           &Record::progress};
 constexpr std::size_t record_width = 1 + record_columns.size();
 
+using detail::stored;
+
 Array stored(double number) {
     return Array(std::vector{number});
-}
-
-Array stored(std::string_view text) {
-    std::vector<float> bytes;
-    for (const char byte : text)
-        bytes.push_back(static_cast<unsigned char>(byte));
-    return Array(bytes);
 }
 
 Array stored(std::span<const Record> records) {
@@ -92,13 +88,9 @@ public:
     }
 
     [[nodiscard]] std::string text(const std::string& name) const {
-        const Array& bytes = array(name);
-        std::string text;
-        for (std::size_t i = 0; i < bytes.size(); ++i) {
-            require(bytes[i] >= 0 && bytes[i] < 256, name);
-            text += static_cast<char>(static_cast<unsigned char>(bytes[i]));
-        }
-        return text;
+        const std::optional<std::string> text = stored_text(array(name));
+        require(text.has_value(), name);
+        return text.value_or("");
     }
 
     [[nodiscard]] std::vector<Record> records(const std::string& name) const {
@@ -168,6 +160,23 @@ Part stored_part(const Entries& entries) {
 
 } // namespace
 
+Array stored(std::string_view text) {
+    std::vector<float> bytes;
+    for (const char byte : text)
+        bytes.push_back(static_cast<unsigned char>(byte));
+    return Array(bytes);
+}
+
+std::optional<std::string> stored_text(const Array& bytes) {
+    std::string text;
+    for (std::size_t i = 0; i < bytes.size(); ++i) {
+        if (!(bytes[i] >= 0 && bytes[i] < 256))
+            return {};
+        text += static_cast<char>(static_cast<unsigned char>(bytes[i]));
+    }
+    return text;
+}
+
 std::string channel_prefix(std::size_t channel) {
     return fmt::format("channel{}.", channel);
 }
@@ -212,7 +221,7 @@ bool needs_steps(Part& part, const Options& options, bool same_goal) {
     return true;
 }
 
-Checkpoint to_checkpoint(const SavedRun& run) {
+Checkpoint to_checkpoint(const SavedRun& run, const Arguments& estimates) {
     Checkpoint checkpoint{{"version", stored(checkpoint_version)},
                           {"fingerprint", stored(run.fingerprint)},
                           {"goal", stored(run.goal)},
@@ -220,6 +229,7 @@ Checkpoint to_checkpoint(const SavedRun& run) {
     for (std::size_t k = 0; k < run.parts.size(); ++k)
         if (run.parts[k].result.iterations > 0)
             store_part(run.parts[k], prefix_of(k, run.parts.size()), checkpoint);
+    store_guesses(estimates, checkpoint);
     const Array entries = stored(static_cast<double>(checkpoint.size() + 1));
     checkpoint["entries"] = entries;
     return checkpoint;

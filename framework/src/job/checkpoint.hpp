@@ -31,11 +31,15 @@ std::string goal_of(const Options& options);
 bool needs_steps(Part& part, const Options& options, bool same_goal);
 
 /// The checkpoint shares the run's arrays.
-Checkpoint to_checkpoint(const SavedRun& run);
+Checkpoint to_checkpoint(const SavedRun& run, const Arguments& estimates);
 
 /// Throws unless the checkpoint is whole, of a known version, and has this fingerprint.
 SavedRun from_checkpoint(const Registry& registry, const Checkpoint& checkpoint,
                          const std::string& fingerprint, const Arguments& estimates,
                          std::size_t parts);
+
+/// Text as an array of its bytes, and back; none if the array holds other numbers.
+Array stored(std::string_view text);
+std::optional<std::string> stored_text(const Array& bytes);
 
 } // namespace proxkit::detail

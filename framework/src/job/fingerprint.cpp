@@ -22,28 +22,17 @@ std::uint64_t checksum(const Values& values, std::uint64_t sum = 0) {
     return sum;
 }
 
-std::string fact_of(const Array& array) {
+std::string fact_of_array(const Array& array) {
     if (array.size() == 1)
         return fmt::format("{}", array[0]);
     return fmt::format("an array of {} with checksum {:016x}", array.shape().text(),
                        checksum(array));
 }
 
-std::string fact_of(const SparseMatrix& matrix) {
+std::string fact_of_matrix(const SparseMatrix& matrix) {
     return fmt::format(
         "a sparse matrix of {} with checksum {:016x}", matrix.shape.text(),
         checksum(matrix.values, checksum(matrix.columns, checksum(matrix.row_start))));
-}
-
-/// Empty for plugins.
-std::string fact_of(const Value& value) {
-    if (const auto matrix = value.sparse())
-        return fact_of(*matrix);
-    if (const Array* array = value.array())
-        return fact_of(*array);
-    if (const double* number = value.number())
-        return fmt::to_string(*number);
-    return value.text() != nullptr ? *value.text() : "";
 }
 
 void note(Lines& facts, const std::string& name, const Spec& spec) { // NOLINT(misc-no-recursion)
@@ -141,6 +130,16 @@ std::string in_words(const std::string& name) {
 
 } // namespace
 
+std::string fact_of(const Value& value) {
+    if (const auto matrix = value.sparse())
+        return fact_of_matrix(*matrix);
+    if (const Array* array = value.array())
+        return fact_of_array(*array);
+    if (const double* number = value.number())
+        return fmt::to_string(*number);
+    return value.text() != nullptr ? *value.text() : "";
+}
+
 std::string fingerprint_of(const Problem& problem, const Options& options) {
     Lines facts{{"--precision", options.precision == Precision::f32 ? "f32" : "f64"}};
     note(facts, "--scheme", options.scheme);
@@ -177,10 +176,10 @@ std::string fingerprint_of(const Problem& problem, const Options& options) {
     return fingerprint;
 }
 
-bool require_same_run(const Registry& registry, const std::string& saved,
-                      const std::string& current, const Arguments& estimates) {
+Differences differences_between(const Registry& registry, const std::string& saved,
+                                const std::string& current, const Arguments& estimates) {
     if (saved == current)
-        return true;
+        return {};
     Lines there = facts_in(saved), here = facts_in(current);
     join_mirrored_convolutions(there);
     drop_defaults(registry, there, here);
@@ -198,6 +197,12 @@ bool require_same_run(const Registry& registry, const std::string& saved,
         differences.push_back(
             fmt::format("{} is {} there, and {} here", in_words(name), fact, now));
     }
+    return {differences, has_same_guesses};
+}
+
+bool require_same_run(const Registry& registry, const std::string& saved,
+                      const std::string& current, const Arguments& estimates) {
+    auto [differences, has_same_guesses] = differences_between(registry, saved, current, estimates);
     if (differences.empty())
         return has_same_guesses;
     constexpr std::size_t shown = 3;

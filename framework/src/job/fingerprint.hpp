@@ -14,4 +14,15 @@ std::string fingerprint_of(const Problem& problem, const Options& options);
 bool require_same_run(const Registry& registry, const std::string& saved,
                       const std::string& current, const Arguments& estimates);
 
+/// What that finds, without throwing.
+struct Differences {
+    std::vector<std::string> lines{};
+    bool has_same_guesses = true;
+};
+Differences differences_between(const Registry& registry, const std::string& saved,
+                                const std::string& current, const Arguments& estimates);
+
+/// A value as a fingerprint has it; empty for plugins.
+std::string fact_of(const Value& value);
+
 } // namespace proxkit::detail

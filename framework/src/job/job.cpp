@@ -4,6 +4,7 @@
 #include "model/preparation.hpp"
 #include "solver/start.hpp"
 
+#include <proxkit/detail/estimates.hpp>
 #include <proxkit/parallel.hpp>
 
 #include <fmt/format.h>
@@ -30,8 +31,8 @@ Options valid(Options options) {
 } // namespace
 
 Job::Job(const Registry& registry, Problem problem, Options options)
-    : problem_(std::move(problem)), options_(valid(std::move(options))), registry_(registry),
-      threads_(options_.threads) {
+    : problem_(std::move(problem)), estimates_(reported_estimates(problem_)),
+      options_(valid(std::move(options))), registry_(registry), threads_(options_.threads) {
     run_.parts.resize(count_parts(problem_));
     if (options_.checkpoint || !options_.resume.empty())
         run_.fingerprint = fingerprint_of(problem_, options_);
@@ -104,6 +105,7 @@ Result Job::run() {
     if (!options_.keep_y)
         result.y = {};
     result.threads = threads_.count();
+    result.estimates = estimates_;
     return result;
 }
 
@@ -127,7 +129,7 @@ void Job::save() {
     for (Lane& lane : lanes_)
         if (lane.solver)
             run_.parts[lane.part].state = lane.solver->save();
-    options_.checkpoint(to_checkpoint(run_));
+    options_.checkpoint(to_checkpoint(run_, estimates_));
     for (Lane& lane : lanes_)
         if (lane.solver)
             run_.parts[lane.part].state.clear();

@@ -46,6 +46,7 @@ private:
     [[nodiscard]] double elapsed() const { return Deadline::now() - start_; }
 
     Problem problem_;
+    Arguments estimates_;
     Options options_;
     Registry registry_;
     Threads threads_;

@@ -40,6 +40,11 @@ void check_structure(const std::string& name, const SparseMatrix& matrix) {
         throw Error(name + " is no valid matrix in compressed sparse rows");
 }
 
+/// A row or a column will do.
+bool is_list(const Array& array) {
+    return !array.empty() && std::ranges::count(array.shape().extents(), array.size()) > 0;
+}
+
 /// The value as the parameter's type holds it, or nothing if it breaks the rule.
 std::optional<Value> conformed(const Parameter& parameter, const Value& value) {
     if (const auto choice =
@@ -71,6 +76,11 @@ std::optional<Value> conformed(const Parameter& parameter, const Value& value) {
     default:
         if (value.array() != nullptr && value.array()->size() == 1)
             return conformed(parameter, (*value.array())[0]);
+        if (const Array* list = value.array();
+            list != nullptr && parameter.lists && is_list(*list)) {
+            check_entries(parameter, *list);
+            return list->reshaped({list->size()});
+        }
         if (value.number() == nullptr || !is_allowed_number(parameter, *value.number()))
             return {};
         return value;

@@ -1,11 +1,13 @@
 #include "arguments.hpp"
 #include "base/guard.hpp"
+#include "base/threads.hpp"
 #include "calculus.hpp"
 #include "check/dot_test.hpp"
 #include "loader.hpp"
 #include "model/preparation.hpp"
 
 #include <proxkit/detail/folders.hpp>
+#include <proxkit/detail/scrutiny.hpp>
 #include <proxkit/detail/text.hpp>
 #include <proxkit/plugin.hpp>
 
@@ -207,12 +209,24 @@ Registry::linear_operator(const Spec& spec, const std::optional<Shape>& domain) 
 }
 
 Problem Registry::problem(const Spec& spec) const {
-    Setup setup;
-    const auto made = make(Kind::problem, spec, setup);
-    Problem& problem = static_cast<detail::ComposedProblem&>(*made).problem;
+    const auto doubts = std::make_shared<std::vector<Doubt>>();
+    Registry noting = *this;
+    noting.context_.doubts = doubts;
+    Problem problem;
+    detail::Threads(context_.threads).run([&] {
+        Setup setup;
+        const auto made = noting.make(Kind::problem, spec, setup);
+        problem = std::move(static_cast<detail::ComposedProblem&>(*made).problem);
+    });
+    problem.doubts.insert(problem.doubts.end(), doubts->begin(), doubts->end());
     if (context().deadline.has_passed() && !problem.estimates.empty())
         warn("`time_limit` ran out while the parameters were guessed, so they may be far off");
-    return std::move(problem);
+    if (!problem.estimates.empty() || !problem.doubts.empty()) {
+        detail::Scrutiny scrutiny = problem.scrutiny ? *problem.scrutiny : detail::Scrutiny();
+        scrutiny.origin = spec;
+        problem.scrutiny = std::make_shared<detail::Scrutiny>(std::move(scrutiny));
+    }
+    return problem;
 }
 
 std::unique_ptr<Scheme> Registry::scheme(const Spec& spec, const detail::SchemeStart& start) const {

@@ -111,6 +111,12 @@ void Setup::warn(const std::string& message) const {
     registry_->warn(message);
 }
 
+void Setup::doubt(const Doubt& doubt) const {
+    if (const auto doubts = registry_->context().doubts.lock())
+        doubts->push_back(doubt);
+    warn(detail::text(doubt));
+}
+
 template std::unique_ptr<ProxFunction<float>> Setup::function(std::string_view, const Shape&) const;
 template std::unique_ptr<ProxFunction<double>> Setup::function(std::string_view,
                                                                const Shape&) const;

@@ -7,8 +7,8 @@
 namespace proxkit::detail {
 
 StoppingRule::StoppingRule(const Options& options, Precisions& precisions, const Vector& start,
-                           bool falls_back)
-    : precisions_(precisions), stop_(options.stop),
+                           bool falls_back, bool is_trial)
+    : precisions_(precisions), stop_(options.stop), is_trial_(is_trial),
       tol_(options.tol.value_or(verdict::default_tolerance)),
       max_iter_(static_cast<double>(options.max_iter)), schedule_(is_small(precisions.working())),
       earlier_(start, falls_back && tol_ > 0),
@@ -79,6 +79,8 @@ std::optional<Verdict> StoppingRule::check(Record& record, const Iterate& w) {
     const Estimate estimate = residuals_->estimate(iteration, earlier_.iteration());
     const bool decides = stop_ == Stop::residual && tol_ > 0,
                is_provisional = precisions_.is_provisional();
+    if (is_trial_ && decides && estimate.error <= tol_ && estimate.blur <= tol_)
+        return Verdict{Status::converged, "a trial is not confirmed"};
     if (is_provisional)
         request_ = static_cast<double>(request_in_f32(iteration, estimate));
     const bool has_room = needs_y();

@@ -11,7 +11,7 @@ namespace proxkit::detail {
 class StoppingRule {
 public:
     StoppingRule(const Options& options, Precisions& precisions, const Vector& start,
-                 bool falls_back);
+                 bool falls_back, bool is_trial);
 
     /// Whether the rule needs the residuals of this iteration, or its change.
     [[nodiscard]] bool is_check(std::size_t iteration) const { return schedule_.is_due(iteration); }
@@ -67,6 +67,7 @@ private:
 
     Precisions& precisions_;
     Stop stop_;
+    bool is_trial_;
     double tol_, max_iter_, urgency_ = 1;
     double request_ = 0, has_shed_ = 0; ///< As numbers that a checkpoint can hold.
 

@@ -3,6 +3,7 @@
 #include "results/json.hpp"
 #include "single_pixel/order_trial.hpp"
 #include "single_pixel/orders.hpp"
+#include "single_pixel/plausibility.hpp"
 #include "single_pixel/readings.hpp"
 #include "single_pixel/recording.hpp"
 
@@ -44,24 +45,24 @@ void reconcile_gaps(const std::string& file, const std::vector<detail::Omission>
 /// Adds the order to `estimates` if it had to be found.
 imaging::Measurements measurements_of(const Array& readings, Conventions conventions,
                                       const Given& given, const Registry& registry,
-                                      const Notify& notify, Arguments& estimates) {
+                                      const imaging::Remarks& remarks, Arguments& estimates) {
     if (given.has("patterns"))
-        return imaging::import_masked(readings, conventions, notify);
+        return imaging::import_masked(readings, conventions, remarks);
     if (given.has("frequencies"))
-        return imaging::import_fourier(readings, conventions, notify);
+        return imaging::import_fourier(readings, conventions, remarks.notify);
     if (!finds_order(given)) {
         imaging::Measurements measurements =
-            imaging::import_readings(readings, conventions, notify);
-        imaging::doubt_order(registry, readings, conventions, notify);
+            imaging::import_readings(readings, conventions, remarks);
+        imaging::doubt_order(registry, readings, conventions, remarks);
         return measurements;
     }
     conventions =
-        imaging::best_order(registry, readings, conventions, !given.has("layout"), notify);
+        imaging::best_order(registry, readings, conventions, !given.has("layout"), remarks.notify);
     estimates.emplace("order",
                       imaging::order_names().at(static_cast<std::size_t>(conventions.order)));
     if (!given.has("layout") && conventions.shape[0] != conventions.shape[1])
         estimates.emplace("layout", conventions.column_major ? "column" : "row");
-    return imaging::import_readings(readings, conventions, notify);
+    return imaging::import_readings(readings, conventions, remarks);
 }
 
 int import_command(Invocation& invocation) {
@@ -78,7 +79,9 @@ int import_command(Invocation& invocation) {
     std::vector<Recording> recordings(files.size());
     std::ranges::transform(files, recordings.begin(), recording_in);
     std::string file; // The one that messages speak of.
-    const Notify notify = [&](const std::string& notice) { warn(file + ": " + notice); };
+    std::vector<Doubt> doubts;
+    const imaging::Remarks remarks{[&](const std::string& notice) { warn(file + ": " + notice); },
+                                   &doubts};
     imaging::Measurements measurements;
     Arguments estimates;
     try {
@@ -87,11 +90,12 @@ int import_command(Invocation& invocation) {
             file = files[side];
             const std::string rows = given.text_or("rows", "");
             reconcile_gaps(rows, reader.omissions[rows], conventions, recordings[side]);
-            const Array list = imaging::readings_in(recordings[side], conventions, notify);
+            const Array list = imaging::readings_in(recordings[side], conventions, remarks);
             readings = readings.empty() ? list : imaging::paired(list, readings, conventions);
         }
-        measurements =
-            measurements_of(readings, conventions, given, invocation.registry(), notify, estimates);
+        measurements = measurements_of(readings, conventions, given, invocation.registry(), remarks,
+                                       estimates);
+        imaging::doubt_flaws(invocation.registry(), measurements, remarks);
     } catch (const Error& error) {
         throw Error(fmt::format("cannot import {}: {}", file, error.what()));
     }
@@ -100,8 +104,10 @@ int import_command(Invocation& invocation) {
     const std::size_t count = measurements.b.shape()[0];
     const std::string shape = imaging::image_shape(measurements).text();
     if (given.has("json"))
-        fmt::print("{}\n",
-                   to_json({{"patterns", count}, {"shape", shape}, {"estimates", estimates}}));
+        fmt::print("{}\n", to_json({{"patterns", count},
+                                    {"shape", shape},
+                                    {"estimates", estimates},
+                                    {"doubts", json_list(doubts)}}));
     else if (measurements.rows.empty())
         fmt::print("{}: {} patterns of a {} image\n", output, count, shape);
     else

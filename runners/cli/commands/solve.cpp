@@ -11,8 +11,6 @@
 #include "terminal/progress_bar.hpp"
 #include "terminal/signals.hpp"
 
-#include <proxkit/detail/estimates.hpp>
-
 #include <fmt/format.h>
 
 namespace proxkit::cli {
@@ -74,10 +72,11 @@ int solve_command(Invocation& invocation) {
     Options options = read_solver_options(given, reader);
     // The limit counts from the command's start. It holds for the solves that make a guess too,
     // unless a checkpoint must find the same guess again.
-    const Registry unhurried = registry;
+    const Registry unhurried = registry.with({.threads = options.threads});
     const bool is_saved = given.has("checkpoint") || given.has("resume");
     registry = registry.with({.deadline = detail::Deadline().within(
-                                  options.time_limit - (detail::Deadline::now() - began))});
+                                  options.time_limit - (detail::Deadline::now() - began)),
+                              .threads = options.threads});
     Problem problem;
     detail::Metadata like;
     if (named != nullptr) {
@@ -92,7 +91,6 @@ int solve_command(Invocation& invocation) {
     }
     outputs.expect(problem, like);
     problem.plain_inverse = {}; // It may hold an input that the solve can free.
-    const Arguments estimates = detail::reported_estimates(problem);
     Array truth = given.has("truth") ? reader.array(given.text("truth")) : Array();
     outputs.check_paths(reader.files);
 
@@ -112,21 +110,19 @@ int solve_command(Invocation& invocation) {
         };
         options.interrupted = stop_was_signalled;
         options.keep_y = given.has("dual-output");
+        options.validate = given.has("validate");
         Options with_files = options; // solve() frees a checkpoint once it has resumed from it.
         read_checkpoint_options(given, with_files);
         result = solve(registry, std::move(problem), std::move(with_files));
     }
     outputs.write(result);
+    outputs.write_curve(unhurried.notifying({}), result, options);
 
-    std::optional<double> snr_db;
-    if (!truth.empty())
-        snr_db = imaging::snr_db(result.x, truth);
     const int code = exit_code(result, options);
     if (code != 0)
         warn(result.message);
-    JsonFields fields = json_fields(result, options, registry, snr_db);
-    fields.emplace_back("estimates", estimates);
-    fmt::print("{}\n", given.has("json") ? to_json(fields) : summary_line(result, snr_db));
+    fmt::print("{}\n", given.has("json") ? to_json(json_fields(result, options, registry, truth))
+                                         : summary_of(result, truth));
     return code;
 }
 

@@ -78,6 +78,7 @@ Usage import_usage() {
         {{"Options",
           {{"output,o", "FILE", "The measurement file: .npz or .mat."},
            {"shape", "HxW", "The image's height and width."},
+           {"no-mend", "", "Leave the readings as they are, if pairs show that the lamp drifted."},
            {"json", "", "Print the outcome as one JSON object."}}},
          {"Walsh-Hadamard patterns",
           {{"order", "NAME",
@@ -157,7 +158,8 @@ Conventions read_conventions(const Given& given, ValueReader& reader) {
             .skip = given.integer("skip").value_or(0),
             .masks = array("patterns"),
             .frequencies = array("frequencies"),
-            .phases = given.integer("phases").value_or(0)};
+            .phases = given.integer("phases").value_or(0),
+            .mends = !given.has("no-mend")};
 }
 
 } // namespace proxkit::cli

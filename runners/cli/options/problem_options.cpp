@@ -19,7 +19,9 @@ std::size_t given_by_operand(const Declaration& declaration) {
         const bool takes_version_2 = parameters.size() >= in_version_1 + 2 &&
                                      parameters[in_version_1].name == "patterns" &&
                                      parameters[in_version_1 + 1].name == "frequencies";
-        return in_version_1 + (takes_version_2 ? 2 : 0);
+        const bool takes_variance = takes_version_2 && parameters.size() > in_version_1 + 2 &&
+                                    parameters[in_version_1 + 2].name == "variance";
+        return in_version_1 + (takes_version_2 ? 2 : 0) + (takes_variance ? 1 : 0);
     }
     return std::min<std::size_t>(declaration.input == Input::dataset ? 2 : 1,
                                  declaration.parameters.size());
@@ -58,7 +60,10 @@ Arguments operand_arguments(const Declaration& declaration, const Given& given,
     const auto& parameters = declaration.parameters;
     if (declaration.input == Input::measurements) {
         reader.files.push_back(file);
-        return imaging::arguments_of(detail::load_measurements(file));
+        Arguments arguments = imaging::arguments_of(detail::load_measurements(file));
+        if (std::ranges::count(parameters, "variance", &Parameter::name) == 0)
+            arguments.erase("variance");
+        return arguments;
     }
     if (declaration.input == Input::scan)
         return scan_arguments(declaration, given, reader);

@@ -54,6 +54,10 @@ Value ValueReader::value(const Parameter& parameter, const std::string& text) {
         return *choice;
     if (const std::optional<double> number = to_number(text))
         return *number;
+    if (parameter.lists)
+        if (const auto list =
+                detail::to_numbers(is_bracketed(text) ? text.substr(1, text.size() - 2) : text))
+            return *list;
     switch (parameter.type) {
     case Type::flag:
         return text.empty() || text == "true" ? Value(true) : text == "false" ? Value(false) : text;

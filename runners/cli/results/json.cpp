@@ -1,5 +1,7 @@
 #include "json.hpp"
 
+#include "parsing/flags.hpp"
+
 #include <nlohmann/json.hpp>
 
 namespace proxkit::cli {
@@ -10,6 +12,10 @@ using Json = nlohmann::ordered_json;
 template <class Plain>
 Json json_of(const Plain& value) {
     return value;
+}
+
+Json json_of(const JsonText& value) {
+    return Json::parse(value.text);
 }
 
 Json json_of(const Arguments& arguments) {
@@ -32,6 +38,21 @@ std::string to_json(const JsonFields& fields) {
         object[field.first] =
             std::visit([](const auto& value) { return json_of(value); }, field.second);
     return object.dump(-1, ' ', false, nlohmann::json::error_handler_t::replace);
+}
+
+JsonText json_list(const std::vector<JsonFields>& objects) {
+    std::string text;
+    for (const JsonFields& object : objects)
+        text += (text.empty() ? "" : ",") + to_json(object);
+    return {"[" + text + "]"};
+}
+
+JsonText json_list(const std::vector<Doubt>& doubts) {
+    std::vector<JsonFields> objects;
+    objects.reserve(doubts.size());
+    for (const Doubt& doubt : doubts)
+        objects.push_back({{"cause", doubt.cause}, {"message", with_flags(doubt.message)}});
+    return json_list(objects);
 }
 
 } // namespace proxkit::cli

@@ -1,12 +1,21 @@
 #include "outcome.hpp"
 
 #include "parsing/flags.hpp"
+#include "pictures/pictures.hpp"
 
 #include <fmt/format.h>
 
 #include <cmath>
 
 namespace proxkit::cli {
+namespace {
+
+std::optional<double> snr_against(const Array& truth, const Result& result) {
+    return truth.empty() || !result.path.empty() ? std::nullopt
+                                                 : std::optional(imaging::snr_db(result.x, truth));
+}
+
+} // namespace
 
 int exit_code(const Result& result, const Options& options) {
     switch (result.status) {
@@ -34,8 +43,22 @@ std::string summary_line(const Result& result, std::optional<double> snr_db) {
         result.certificate ? "; " + result.certificate->message : "");
 }
 
+std::string summary_of(const Result& result, const Array& truth) {
+    const auto lines_of = [&](const Result& run) {
+        return summary_line(run, snr_against(truth, run)) +
+               (run.validation ? "\n" + run.validation->message : "");
+    };
+    std::vector<std::string> steps;
+    for (const Result& step : result.path) {
+        const auto& [name, weight] = *step.estimates.begin();
+        steps.push_back(fmt::format("{} {}: {}", name, weight.describe(), lines_of(step)));
+    }
+    return steps.empty() ? lines_of(result) : fmt::to_string(fmt::join(steps, "\n"));
+}
+
+// NOLINTNEXTLINE(misc-no-recursion): a step of a path has none.
 JsonFields json_fields(const Result& result, const Options& options, const Registry& registry,
-                       std::optional<double> snr_db) {
+                       const Array& truth) {
     JsonFields fields{{"status", std::string(to_string(result.status))},
                       {"iterations", result.iterations},
                       {"objective", result.objective},
@@ -50,13 +73,29 @@ JsonFields json_fields(const Result& result, const Options& options, const Regis
                       {"tau", result.last.tau},
                       {"message", with_flags(result.message)},
                       {"evidence", std::string(to_string(result.evidence))}};
-    if (snr_db)
+    if (const auto snr_db = snr_against(truth, result))
         fields.emplace_back("snr_db", *snr_db);
     if (const auto& certificate = result.certificate) {
         fields.emplace_back("lower_bound", certificate->lower_bound.value_or(std::nan("")));
         fields.emplace_back("gap", certificate->gap.value_or(std::nan("")));
         fields.emplace_back("certificate", certificate->message);
     }
+    fields.emplace_back("estimates", result.estimates);
+    fields.emplace_back("doubts", json_list(result.doubts));
+    if (const auto& validation = result.validation)
+        fields.emplace_back("validation",
+                            JsonText{to_json({{"held_out", validation->held_out},
+                                              {"misfit", validation->misfit},
+                                              {"snr_db", validation->snr_db.value_or(std::nan(""))},
+                                              {"message", validation->message}})});
+    std::vector<JsonFields> path;
+    for (const Result& step : result.path) {
+        const auto& [name, weight] = *step.estimates.begin();
+        path.push_back(json_fields(step, options, registry, truth));
+        path.back().insert(path.back().begin(), {name, *weight.number()});
+    }
+    if (!path.empty())
+        fields.emplace_back("path", json_list(path));
     return fields;
 }
 

@@ -19,7 +19,8 @@ OptionGroup Outputs::options() {
         "Output",
         {{"output,o", "FILE", "The solution x: .png, .tif, .npy, .mat, .csv or .cfl."},
          {"sheet", "FILE.png",
-          "A picture of the plain inverse, or the input, beside the solution."},
+          "A picture of the plain inverse, or the input, beside the solution. For a weight that is "
+          "auto or a list: its expected error, with the solutions along that."},
          {"plain-output", "FILE",
           "That plain inverse alone, such as ct's filtered back-projection."},
          {"block-output", "NAME:FILE",
@@ -27,6 +28,8 @@ OptionGroup Outputs::options() {
          {"dual-output", "FILE.npy", "The dual solution y, which --y0 takes."},
          {"history", "FILE.csv", "A row for each iteration. This slows the run."},
          {"truth", "FILE", "The true x, to report the SNR against."},
+         {"validate", "",
+          "Also solve without some readings, and report how well they are predicted."},
          {"json", "", "Print the outcome as one JSON object."}}};
     std::ranges::copy(picture_options(), std::inserter(group.options, group.options.begin() + 1));
     return group;
@@ -40,6 +43,8 @@ Outputs::Outputs(const Given& given)
     for (const auto& [option, text] : given.options)
         if (option == "block-output" && blocks_.emplace_back(split_name(text)).first.empty())
             throw Error("--block-output is '" + text + "', and must be NAME:FILE");
+    for (const char* weight : {"lambda", "noise"})
+        asks_for_auto_ = asks_for_auto_ || upper_case(given.text_or(weight, "")) == "AUTO";
     if (given.has("sheet") && !is_picture(sheet_))
         throw Error("--sheet is '" + sheet_ + "', and must end in .png or .tif");
     if (how_.display && !is_picture(x_) && sheet_.empty())
@@ -53,7 +58,8 @@ Outputs::Outputs(const Given& given)
 
 void Outputs::check_paths(const std::vector<std::string>& inputs) const {
     std::set<std::filesystem::path> taken;
-    std::vector paths{x_, y_, history_, sheet_, plain_, checkpoint_};
+    std::vector paths = files_of_x();
+    paths.insert(paths.end(), {y_, history_, sheet_, plain_, checkpoint_});
     for (const auto& block : blocks_)
         paths.push_back(block.second);
     for (const std::string& path : paths) {
@@ -73,7 +79,12 @@ void Outputs::expect(const Problem& problem, detail::Metadata like) {
     if (channels_first_)
         like.axes = like.axes.substr(1) + 'C';
     how_.like = std::move(like);
-    if (!sheet_.empty() || !plain_.empty()) {
+    const auto& scrutiny = problem.scrutiny;
+    weights_ = scrutiny ? scrutiny->path.size() : 0;
+    if (!sheet_.empty() && scrutiny &&
+        (weights_ > 0 || (asks_for_auto_ && !scrutiny->trials.empty())))
+        curve_ = scrutiny;
+    if ((!sheet_.empty() && !curve_) || !plain_.empty()) {
         if (!problem.plain_inverse)
             throw Error(
                 std::string(plain_.empty() ? "--sheet" : "--plain-output") +
@@ -81,6 +92,16 @@ void Outputs::expect(const Problem& problem, detail::Metadata like) {
         plain_inverse_ = problem.plain_inverse;
     }
     expect_blocks(problem.blocks);
+}
+
+std::vector<std::string> Outputs::files_of_x() const {
+    if (weights_ == 0 || !is_picture(x_))
+        return {x_};
+    const std::size_t dot = x_.rfind('.');
+    std::vector<std::string> files;
+    for (std::size_t k = 1; k <= weights_; ++k)
+        files.push_back(x_.substr(0, dot) + "-" + std::to_string(k) + x_.substr(dot));
+    return files;
 }
 
 void Outputs::expect_blocks(const std::vector<Block>& blocks) {
@@ -115,7 +136,12 @@ void Outputs::check_shape(const Shape& x) const {
     for (const std::string& path : {takes_all_blocks_ ? "" : x_, plain_})
         if (!path.empty())
             io::check_can_store(path, is_picture(path) ? pictured(x) : x, how_.bits);
-    if (!sheet_.empty() && (x.rank() < 2 || x.rank() > 4))
+    if (weights_ > 0 && !is_picture(x_)) {
+        std::vector<std::size_t> extents = x.extents();
+        extents.insert(extents.begin(), weights_);
+        io::check_can_store(x_, Shape(extents, x.is_complex()), how_.bits);
+    }
+    if (!sheet_.empty() && !curve_ && (x.rank() < 2 || x.rank() > 4))
         throw Error("--sheet shows images, and the solution will have shape " + x.text());
 }
 
@@ -124,7 +150,10 @@ void Outputs::write(const Result& result) const {
         const auto save = [&](const std::string& path, const Array& array) {
             detail::save(path, is_picture(path) ? pictured(array) : array, how_);
         };
-        takes_all_blocks_ ? io::write_arrays(x_, result.blocks) : save(x_, result.x);
+        const std::vector<std::string> files = files_of_x();
+        for (std::size_t k = 0; k < files.size(); ++k)
+            takes_all_blocks_ ? io::write_arrays(x_, result.blocks)
+                              : save(files[k], files.size() > 1 ? result.path[k].x : result.x);
         for (const auto& [name, file] : blocks_)
             detail::save(file, result.blocks.at(name), how_);
         if (!y_.empty())
@@ -132,11 +161,41 @@ void Outputs::write(const Result& result) const {
         const Array plain = plain_inverse_ ? plain_inverse_() : Array();
         if (!plain_.empty())
             save(plain_, plain);
-        if (!sheet_.empty())
+        if (!sheet_.empty() && !curve_)
             detail::save_sheet(sheet_, pictured(plain), pictured(result.x), how_);
     }
     if (wants_history())
         io::write_text(history_, history_csv(result.history));
+}
+
+void Outputs::write_curve(const Registry& registry, const Result& result,
+                          const Options& options) const {
+    constexpr std::size_t most_pictures = 12;
+    if (!curve_ || result.status == Status::diverged)
+        return;
+    const std::vector<detail::Trial> trials =
+        weights_ > 0 ? curve_->risks(registry, curve_->path) : curve_->trials;
+    const std::size_t rank = result.x.shape().rank() - (weights_ > 0 ? 1 : 0);
+    std::vector<double> weights, risks;
+    std::vector<Array> solutions;
+    for (const auto [weight, risk] : trials) {
+        weights.push_back(weight);
+        risks.push_back(risk);
+        if (rank < 2 || trials.size() > most_pictures)
+            continue;
+        const auto step = static_cast<std::size_t>(std::ranges::find(curve_->path, weight) -
+                                                   curve_->path.begin());
+        solutions.push_back(pictured(weights_ > 0 ? result.path[step].x
+                                                  : solve(registry, curve_->at(weight),
+                                                          {.tol = 1e-3,
+                                                           .max_iter = 1000,
+                                                           .precision = options.precision,
+                                                           .threads = options.threads,
+                                                           .interrupted = options.interrupted,
+                                                           .keep_y = false})
+                                                        .x));
+    }
+    detail::save_curve(sheet_, weights, risks, solutions, how_);
 }
 
 } // namespace proxkit::cli

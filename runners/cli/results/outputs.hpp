@@ -3,6 +3,7 @@
 #include "parsing/options.hpp"
 
 #include <proxkit/detail/files.hpp>
+#include <proxkit/detail/scrutiny.hpp>
 #include <proxkit/solver.hpp>
 
 namespace proxkit::cli {
@@ -23,12 +24,16 @@ public:
     [[nodiscard]] bool wants_history() const { return !history_.empty(); }
 
     void write(const Result& result) const;
+    /// The sheet of a weight that was chosen or listed, which takes some more solves.
+    void write_curve(const Registry& registry, const Result& result, const Options& options) const;
 
 private:
     /// With its channels last, as pictures have them.
     [[nodiscard]] Shape pictured(const Shape& x) const;
     [[nodiscard]] Array pictured(const Array& x) const;
 
+    /// For x: its own or, since a picture holds no path, one for each weight.
+    [[nodiscard]] std::vector<std::string> files_of_x() const;
     void expect_blocks(const std::vector<Block>& blocks);
 
     std::string x_, y_, history_, sheet_, plain_, checkpoint_, resumed_;
@@ -37,6 +42,9 @@ private:
     detail::Presentation how_;
     bool channels_first_ = false;
     std::function<Array()> plain_inverse_;
+    std::size_t weights_ = 0; ///< Of a path.
+    bool asks_for_auto_ = false;
+    std::shared_ptr<const detail::Scrutiny> curve_; ///< If the sheet shows one.
 };
 
 } // namespace proxkit::cli

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "remarks.hpp"
 #include "single_pixel/measurements.hpp"
 
 namespace proxkit::imaging {
@@ -43,6 +44,8 @@ struct Conventions {
     Array masks{};          ///< In place of Walsh functions: a stack of images, or a row for each.
     Array frequencies{};    ///< Or Fourier patterns: (down, across) for each.
     std::size_t phases = 0; ///< The shifts of each of those; 0 if the readings are coefficients.
+
+    bool mends = true; ///< Whether a drift of the lamp, which pairs show, is divided out.
 
     [[nodiscard]] std::size_t sides() const {
         return patterns == Patterns::interleaved_pairs || patterns == Patterns::column_pairs ? 2

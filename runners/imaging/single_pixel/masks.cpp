@@ -1,6 +1,6 @@
 // Readings under patterns of any kind, such as random masks or an S-matrix.
 
-#include "reading_table.hpp"
+#include "pairs.hpp"
 #include "readings.hpp"
 
 #include <proxkit/detail/memory.hpp>
@@ -68,7 +68,7 @@ private:
 } // namespace
 
 Measurements import_masked(const Array& values, const Conventions& conventions,
-                           const Notify& notify) {
+                           const Remarks& remarks) {
     Conventions as_list = conventions;
     as_list.shape = {0, 0}; // No table of coefficients is meant, whatever its shape.
     const ReadingTable readings(values, as_list);
@@ -92,14 +92,19 @@ Measurements import_masked(const Array& values, const Conventions& conventions,
     std::vector<Shot> shots;
     for (std::size_t entry = 0; entry < readings.count; ++entry)
         shots.push_back({entry, entry});
-    readings.drop_lost(shots, notify);
+    readings.drop_lost(shots, remarks.notify);
+    const bool are_complements = masks.count == readings.count && least == 0;
+    const Pairs pairs(readings, are_complements ? shots : std::vector<Shot>(), conventions.mends,
+                      remarks);
     const std::size_t pixels = masks.shape.size();
     detail::require_memory(shots.size(), pixels * sizeof(double), "the patterns");
-    std::vector<double> b, patterns;
+    std::vector<double> b, variance, patterns;
     patterns.reserve(shots.size() * pixels);
     for (const Shot& shot : shots) {
-        for (std::size_t k = 0; k < readings.channels; ++k)
-            b.push_back(readings.signal(shot.entry, k));
+        for (std::size_t k = 0; k < readings.channels; ++k) {
+            b.push_back(pairs.signal(shot.entry, k));
+            variance.push_back(pairs.variance(shot.entry, k));
+        }
         for (std::size_t pixel = 0; pixel < pixels; ++pixel)
             patterns.push_back(shown(shot.entry, pixel));
     }
@@ -107,7 +112,10 @@ Measurements import_masked(const Array& values, const Conventions& conventions,
             .rows = {},
             .perm = {},
             .shape = masks.shape,
-            .patterns = {{shots.size(), pixels}, std::move(patterns)}};
+            .patterns = {{shots.size(), pixels}, std::move(patterns)},
+            .variance = pairs.are_counts()
+                            ? Array(readings.shape_for(shots.size()), std::move(variance))
+                            : Array()};
 }
 
 } // namespace proxkit::imaging

@@ -62,7 +62,8 @@ public:
         : registry_(registry), given_(given) {
         Conventions as_numbered = given;
         as_numbered.order = Order::natural;
-        const Measurements all = import_readings(readings, as_numbered, [](const std::string&) {});
+        const Measurements all =
+            import_readings(readings, as_numbered, {[](const std::string&) {}});
         const std::size_t channels = all.b.size() / all.rows.size();
         for (std::size_t i = 0; i < all.rows.size(); ++i) {
             if (all.rows[i] == 0)
@@ -145,7 +146,7 @@ Conventions best_order(const Registry& registry, const Array& readings,
 }
 
 void doubt_order(const Registry& registry, const Array& readings, const Conventions& conventions,
-                 const Notify& notify) {
+                 const Remarks& remarks) {
     constexpr std::size_t small_image = 1 << 16;
     if (!std::has_single_bit(conventions.shape.size()))
         return;
@@ -157,8 +158,10 @@ void doubt_order(const Registry& registry, const Array& readings, const Conventi
         return;
     if (const Candidate best = trial.ranking(true).front();
         clear_margin * best.roughness < std::min(given, 1.0))
-        notify(fmt::format("the order looks wrong: with {} the image is {:.2g} times smoother",
-                           best.flags(conventions), given / best.roughness));
+        remarks.doubt(
+            {"order",
+             fmt::format("the order looks wrong: with {} the image is {:.2g} times smoother",
+                         best.flags(conventions), given / best.roughness)});
 }
 
 } // namespace proxkit::imaging

@@ -13,6 +13,6 @@ Conventions best_order(const Registry& registry, const Array& readings,
 
 /// Warns if another order or layout gives a far more regular image than the given one.
 void doubt_order(const Registry& registry, const Array& readings, const Conventions& conventions,
-                 const Notify& notify);
+                 const Remarks& remarks);
 
 } // namespace proxkit::imaging

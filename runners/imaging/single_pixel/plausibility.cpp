@@ -1,5 +1,8 @@
 #include "plausibility.hpp"
 
+#include "modelling/arrays.hpp"
+#include "single_pixel/flaws.hpp"
+
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -17,39 +20,38 @@ struct Spread {
 };
 
 Spread spread_of(std::vector<double> values) {
-    const auto median = [&] {
-        const auto middle = values.begin() + std::ssize(values) / 2;
-        std::ranges::nth_element(values, middle);
-        return *middle;
-    };
-    const double centre = median();
+    const double centre = modelling::median_of(values);
     for (double& value : values)
         value = std::abs(value - centre);
-    return {centre, median() / 0.6745};
+    return {centre, modelling::median_of(values) / modelling::median_of_normal_magnitude};
 }
 
 /// A ±1 pattern reads 0 on average, and never more than the constant one.
-void doubt_signed(double first, const std::vector<double>& others, const Notify& notify) {
+void doubt_signed(double first, const std::vector<double>& others, const Remarks& remarks) {
     const auto [median, deviation] = spread_of(others);
     const auto [least, most] = std::ranges::minmax(others);
     if (std::abs(median) > 3 * deviation && std::abs(median) > 1e-3 * std::abs(first) &&
         deviation > 0)
-        notify(fmt::format(
-            "the readings lie about {:.6g}, and those of ±1 patterns lie about 0. {}", median,
-            least >= 0 && first > 1.3 * median && first < 2.5 * median
-                ? "For 0/1 patterns give `binary`, and for an offset `dark`"
-                : "For an offset give `dark`, and for pairs `pairs`"));
+        remarks.doubt(
+            {"offset",
+             fmt::format("the readings lie about {:.6g}, and those of ±1 patterns lie about 0. {}",
+                         median,
+                         least >= 0 && first > 1.3 * median && first < 2.5 * median
+                             ? "For 0/1 patterns give `binary`, and for an offset `dark`"
+                             : "For an offset give `dark`, and for pairs `pairs`")});
     else if (const double largest = std::max(-least, most); std::abs(first) < 0.8 * largest)
-        notify(fmt::format("the first reading is {:.6g}, but the constant pattern cannot read less "
-                           "than another's {:.6g}. Give `first-reading=missing` if it was not "
-                           "shown, or `first-reading=drop` with `mean`",
-                           first, largest));
+        remarks.doubt(
+            {"first-reading",
+             fmt::format("the first reading is {:.6g}, but the constant pattern cannot read less "
+                         "than another's {:.6g}. Give `first-reading=missing` if it was not "
+                         "shown, or `first-reading=drop` with `mean`",
+                         first, largest)});
 }
 
 } // namespace
 
 void doubt_first_reading(const ReadingTable& readings, const std::vector<Shot>& shots,
-                         const Conventions& conventions, const Notify& notify) {
+                         const Conventions& conventions, const Remarks& remarks) {
     // Both sides of a pair add up to all the light, and a 0/1 pattern passes half of it on average.
     std::optional<double> first;
     std::vector<double> others;
@@ -67,22 +69,24 @@ void doubt_first_reading(const ReadingTable& readings, const std::vector<Shot>& 
         !std::has_single_bit(conventions.shape.size()))
         return;
     if (conventions.patterns == Conventions::Patterns::signs)
-        return doubt_signed(*first, others, notify);
+        return doubt_signed(*first, others, remarks);
     const auto [median, deviation] = spread_of(others);
     if (std::abs(*first - median) > std::max(0.1 * std::abs(median), 4 * deviation))
-        notify(fmt::format("the first reading puts the total light at {:.6g}, and the others at "
-                           "{:.6g}. `first-reading=drop` goes by the others{}",
-                           *first, median,
-                           readings.sides == 1 && *first < median
-                               ? "; or give `dark` for an offset, or `first-reading=missing` if "
-                                 "the constant pattern was not shown"
-                               : ""));
+        remarks.doubt(
+            {"first-reading",
+             fmt::format("the first reading puts the total light at {:.6g}, and the others at "
+                         "{:.6g}. `first-reading=drop` goes by the others{}",
+                         *first, median,
+                         readings.sides == 1 && *first < median
+                             ? "; or give `dark` for an offset, or `first-reading=missing` if "
+                               "the constant pattern was not shown"
+                             : "")});
 }
 
 /// Row r reads (−1)^(r·p) at pixel p, with a dot product of bits. So if the top bit of an axis is
 /// no XOR of the rows, every row reads the same at some two places in opposite halves.
 void doubt_rows(const std::vector<std::size_t>& rows, const Conventions& conventions,
-                const Notify& notify) {
+                const Remarks& remarks) {
     const std::size_t pixels = conventions.shape.size();
     if (!conventions.perm.empty() || !std::has_single_bit(pixels))
         return;
@@ -97,9 +101,20 @@ void doubt_rows(const std::vector<std::size_t>& rows, const Conventions& convent
             basis[std::bit_width(rest)] = rest;
     const std::size_t fast = conventions.shape[conventions.column_major ? 0 : 1];
     if (remainder(pixels / 2) != 0 || remainder(fast / 2) != 0)
-        notify(fmt::format("these {} patterns cannot tell one half of the scene from the other, so "
-                           "the image can only show repeated copies; check `order` and `rows`",
-                           rows.size()));
+        remarks.doubt(
+            {"order",
+             fmt::format("these {} patterns cannot tell one half of the scene from the other, so "
+                         "the image can only show repeated copies; check `order` and `rows`",
+                         rows.size())});
+}
+
+void doubt_flaws(const Registry& registry, const io::Measurements& measurements,
+                 const Remarks& remarks) {
+    for (const auto& [doubt, cure, advice] : flaws_in(registry, measurements).findings)
+        if (remarks.doubts == nullptr ||
+            std::ranges::count(*remarks.doubts, doubt.cause, &Doubt::cause) == 0)
+            remarks.doubt({doubt.cause, doubt.message + (cure.empty() ? "; " + advice
+                                                                      : ". tv-cs will mend that")});
 }
 
 } // namespace proxkit::imaging

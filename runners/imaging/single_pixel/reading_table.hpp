@@ -16,6 +16,10 @@ public:
 
     /// Less the dark level.
     [[nodiscard]] double at(std::size_t entry, std::size_t side, std::size_t channel) const;
+    /// With it.
+    [[nodiscard]] double raw(std::size_t entry, std::size_t side, std::size_t channel) const {
+        return values_[start_of(entry) + side * channels + channel];
+    }
     /// The reading, or a pair's difference. Throws unless it is finite.
     [[nodiscard]] double signal(std::size_t entry, std::size_t channel) const;
     [[nodiscard]] bool is_zero(std::size_t entry) const;

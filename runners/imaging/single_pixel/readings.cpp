@@ -1,6 +1,7 @@
 #include "readings.hpp"
 
 #include "orders.hpp"
+#include "pairs.hpp"
 #include "patterns.hpp"
 #include "plausibility.hpp"
 
@@ -61,11 +62,12 @@ std::vector<Shot> shots_of(const ReadingTable& readings, const Conventions& conv
 /// A row of channels for each distinct pattern, in the instrument's units.
 struct Coefficients {
     std::vector<std::size_t> patterns;
-    std::vector<double> values;
+    std::vector<double> values, variances;
 };
 
 /// A pair gives its difference, and a repeated pattern its average.
-Coefficients averaged(const ReadingTable& readings, const std::vector<Shot>& shots) {
+Coefficients averaged(const ReadingTable& readings, const std::vector<Shot>& shots,
+                      const Pairs& pairs) {
     Coefficients found;
     std::unordered_map<std::size_t, std::size_t> places;
     std::vector<double> repeats;
@@ -74,14 +76,19 @@ Coefficients averaged(const ReadingTable& readings, const std::vector<Shot>& sho
         if (is_new) {
             found.patterns.push_back(pattern);
             found.values.resize(found.values.size() + readings.channels);
+            found.variances.resize(found.values.size());
             repeats.push_back(0);
         }
         ++repeats[place->second];
-        for (std::size_t k = 0; k < readings.channels; ++k)
-            found.values[place->second * readings.channels + k] += readings.signal(entry, k);
+        for (std::size_t k = 0; k < readings.channels; ++k) {
+            found.values[place->second * readings.channels + k] += pairs.signal(entry, k);
+            found.variances[place->second * readings.channels + k] += pairs.variance(entry, k);
+        }
     }
-    for (std::size_t i = 0; i < found.values.size(); ++i)
+    for (std::size_t i = 0; i < found.values.size(); ++i) {
         found.values[i] /= repeats[i / readings.channels];
+        found.variances[i] /= std::pow(repeats[i / readings.channels], 2);
+    }
     return found;
 }
 
@@ -128,7 +135,8 @@ void to_signs(Coefficients& found, std::size_t channels) {
 } // namespace
 
 Measurements import_readings(const Array& values, const Conventions& conventions,
-                             const Notify& notify) {
+                             const Remarks& remarks) {
+    const Notify& notify = remarks.notify;
     check_shape(conventions);
     const ReadingTable readings(values, conventions);
     const Array perm = pixel_order(conventions);
@@ -137,20 +145,27 @@ Measurements import_readings(const Array& values, const Conventions& conventions
         std::erase_if(shots, [](const Shot& shot) { return shot.pattern == 0; });
     readings.drop_lost(shots, notify);
     if (readings.channels > readings.count)
-        notify(fmt::format("taken as {} readings of {} channels; if the file has a row for each "
-                           "channel, give `transpose`",
-                           readings.count, readings.channels));
+        remarks.doubt(
+            {"axes",
+             fmt::format("taken as {} readings of {} channels; if the file has a row for each "
+                         "channel, give `transpose`",
+                         readings.count, readings.channels)});
 
-    Coefficients found = averaged(readings, shots);
-    doubt_first_reading(readings, shots, conventions, notify);
+    const Pairs pairs(readings,
+                      std::has_single_bit(conventions.shape.size()) ? shots : std::vector<Shot>(),
+                      conventions.mends, remarks);
+    Coefficients found = averaged(readings, shots, pairs);
+    doubt_first_reading(readings, shots, conventions, remarks);
     if (const std::size_t repeats = shots.size() - found.patterns.size(); repeats > 0)
         notify(fmt::format("{} of the readings repeat a pattern, and are averaged in", repeats));
     if (std::ranges::count(found.patterns, 0) == 0) {
         if (conventions.first == First::keep && conventions.mean.empty() &&
             conventions.index_base == 0 && !conventions.rows.empty())
-            notify("`rows` lacks pattern 0; if it counts from 1, give `index-base=1`");
+            remarks.doubt(
+                {"index-base", "`rows` lacks pattern 0; if it counts from 1, give `index-base=1`"});
         const std::vector<double> total = total_light(readings, shots, conventions, notify);
         found.values.insert(found.values.begin(), total.begin(), total.end());
+        found.variances.insert(found.variances.begin(), total.size(), 0);
         if (total.empty())
             notify("no reading tells the image's mean; `mean` gives it");
         else
@@ -158,24 +173,30 @@ Measurements import_readings(const Array& values, const Conventions& conventions
     }
     if (readings.sides == 2 && readings.channels == 1 && found.patterns.front() == 0 &&
         found.values.front() < 0)
-        notify("the image's mean is negative; the positive reading of a pair must come first");
+        remarks.doubt(
+            {"pairs",
+             "the image's mean is negative; the positive reading of a pair must come first"});
     if (conventions.patterns == Patterns::binary)
         to_signs(found, readings.channels);
 
     const std::vector<std::size_t> natural = natural_rows(found.patterns, conventions);
-    doubt_rows(natural, conventions, notify);
+    doubt_rows(natural, conventions, remarks);
     std::vector<double> rows;
     for (const std::size_t row : natural) {
         // A row's block of H is the highest binary digit in which it differs from the pixel count.
         const auto length = static_cast<double>(std::bit_floor(conventions.shape.size() ^ row));
-        for (std::size_t k = 0; k < readings.channels && !conventions.orthonormal; ++k)
+        for (std::size_t k = 0; k < readings.channels && !conventions.orthonormal; ++k) {
             found.values[rows.size() * readings.channels + k] /= std::sqrt(length);
+            found.variances[rows.size() * readings.channels + k] /= length;
+        }
         rows.push_back(static_cast<double>(row));
     }
-    return {{readings.shape_for(rows.size()), std::move(found.values)},
-            Array(rows),
-            perm,
-            conventions.shape};
+    const Shape shape = readings.shape_for(rows.size());
+    return {.b = {shape, std::move(found.values)},
+            .rows = Array(rows),
+            .perm = perm,
+            .shape = conventions.shape,
+            .variance = pairs.are_counts() ? Array(shape, std::move(found.variances)) : Array()};
 }
 
 } // namespace proxkit::imaging

@@ -10,6 +10,11 @@ struct Sampling {
     double ratio = 0.4;
     std::uint64_t seed = 0;
     double noise = 0; ///< The standard deviation of Gaussian noise on each reading.
+    /// If set, the first patterns of that order are shown, and no pixel is moved.
+    std::optional<Conventions::Order> order{};
+    bool pairs = false; ///< Each pattern is shown as a positive and a negative one of 0 and 1.
+    /// If above 0, readings are counts: so many on average, over the channels, with all pixels on.
+    double photons = 0;
 };
 
 /// Randomised partial Walsh-Hadamard measurements of a (height, width) or (height, width,
@@ -18,11 +23,11 @@ Measurements measure(const Registry& registry, const Array& image, const Samplin
 
 /// The readings as rows of the orthonormal Walsh-Hadamard matrix in natural order, each once.
 Measurements import_readings(const Array& readings, const Conventions& conventions,
-                             const Notify& notify);
+                             const Remarks& remarks);
 
 /// For conventions with `masks`. Their shape may be left empty if that is a stack.
 Measurements import_masked(const Array& readings, const Conventions& conventions,
-                           const Notify& notify);
+                           const Remarks& remarks);
 
 /// For conventions with `frequencies`.
 Measurements import_fourier(const Array& readings, const Conventions& conventions,

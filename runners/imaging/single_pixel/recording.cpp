@@ -104,7 +104,7 @@ Array binned(const Array& trace, const Conventions& conventions, const Notify& n
 }
 
 /// For the formats whose columns have no names. A table's reader has already refused such a one.
-void doubt_columns(const Array& list, const Notify& notify) {
+void doubt_columns(const Array& list, const Remarks& remarks) {
     constexpr std::size_t longest_rise = 12;
     if (list.shape().rank() != 2 || list.shape().is_complex() || list.shape()[0] < longest_rise)
         return;
@@ -114,10 +114,12 @@ void doubt_columns(const Array& list, const Notify& notify) {
         while (i < list.size() && list[i] > list[i - width])
             i += width;
         if (i >= list.size())
-            notify(
-                fmt::format("column {} rises as an index or a time does, but is taken as readings; "
-                            "convert the file to CSV, where FILE:2-4 picks columns",
-                            column + 1));
+            remarks.doubt(
+                {"columns",
+                 fmt::format(
+                     "column {} rises as an index or a time does, but is taken as readings; "
+                     "convert the file to CSV, where FILE:2-4 picks columns",
+                     column + 1)});
     }
 }
 
@@ -132,7 +134,8 @@ Array upright(const Array& values) {
 } // namespace
 
 Array readings_in(const Recording& recording, const Conventions& conventions,
-                  const Notify& notify) {
+                  const Remarks& remarks) {
+    const Notify& notify = remarks.notify;
     Array list = recording.values;
     if (list.empty())
         throw Error("there are no readings");
@@ -147,10 +150,12 @@ Array readings_in(const Recording& recording, const Conventions& conventions,
             list = with_lost_rows(list, lost, notify);
         else if (row_count(list) + 1 == full && conventions.rows.empty() &&
                  conventions.masks.empty())
-            notify("the scan is one reading short. If that was not the last, the later ones are on "
-                   "the wrong patterns: write nan in its place, or give `first-reading=missing`");
+            remarks.doubt(
+                {"lost-reading",
+                 "the scan is one reading short. If that was not the last, the later ones are on "
+                 "the wrong patterns: write nan in its place, or give `first-reading=missing`"});
     }
-    doubt_columns(list, notify);
+    doubt_columns(list, remarks);
     const bool is_trace = conventions.bin != 1 || conventions.skip > 0 || conventions.settle > 0;
     return is_trace ? binned(upright(list), conventions, notify) : list;
 }

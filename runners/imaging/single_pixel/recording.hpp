@@ -14,7 +14,8 @@ struct Recording {
 
 /// One reading for each row, from the file's numbers: turned, with NaN for a lost row, and binned.
 /// Throws if it is unclear whether a row was lost.
-Array readings_in(const Recording& recording, const Conventions& conventions, const Notify& notify);
+Array readings_in(const Recording& recording, const Conventions& conventions,
+                  const Remarks& remarks);
 
 /// The readings of two files, as pairs in columns.
 Array paired(const Array& positive, const Array& negative, const Conventions& conventions);

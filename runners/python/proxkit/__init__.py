@@ -18,12 +18,13 @@ from ._plugins import Function, Operator, Scheme, function, operator, scheme
 from ._prepared import PreparedModel, prepare
 from ._problem import Problem, problem
 from ._registry import isa, load_plugins
-from ._result import Certificate, Record, Result
+from ._result import Certificate, Doubt, Record, Result, Validation
 from ._solve import solve
 
 __all__ = [
     "Certificate",
     "ConvergenceWarning",
+    "Doubt",
     "Error",
     "Finding",
     "Function",
@@ -35,6 +36,7 @@ __all__ = [
     "Report",
     "Result",
     "Scheme",
+    "Validation",
     "__version__",
     "check",
     "function",

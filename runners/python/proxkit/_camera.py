@@ -23,18 +23,36 @@ _EXCLUDED = {
 
 
 def measure(
-    image: ArrayLike, ratio: float = 0.4, *, seed: int = 0, noise: float = 0, gray: bool = False
+    image: ArrayLike,
+    ratio: float = 0.4,
+    *,
+    seed: int = 0,
+    noise: float = 0,
+    gray: bool = False,
+    order: str | None = None,
+    pairs: bool = False,
+    photons: float = 0,
 ) -> dict[str, Array]:
     """Simulates Walsh-Hadamard readings, as `proxkit measure` does, for problem("tv-cs").
 
     There are `ratio` readings for each pixel, with Gaussian noise of standard deviation `noise`.
     `seed` picks the pattern and the noise, and `gray` turns a colour image to gray first.
+
+    A real camera shows the first patterns of an `order`, reads them in `pairs`, and counts
+    `photons`: so many in a reading with all pixels on.
     """
     from . import _data
 
-    sampling = as_number(ratio, "ratio"), as_count(seed, "seed"), as_number(noise, "noise")
-    fields = _data.measure(registry(), as_array(image, "image"), *sampling, bool(gray))
-    return as_measurements(fields)
+    how = {
+        "ratio": as_number(ratio, "ratio"),
+        "seed": as_count(seed, "seed"),
+        "noise": as_number(noise, "noise"),
+        "gray": bool(gray),
+        "order": None if order is None else as_choice(order, "order", _data.order_names()),
+        "pairs": bool(pairs),
+        "photons": as_number(photons, "photons"),
+    }
+    return as_measurements(_data.measure(registry(), as_array(image, "image"), how))
 
 
 def _refuse_mixtures(arguments: dict[str, Any]) -> None:
@@ -91,12 +109,13 @@ def import_readings(
     bin: int = 1,
     settle: int = 0,
     skip: int = 0,
+    no_mend: bool = False,
 ) -> dict[str, Array]:
     """Turns an instrument's readings into the arguments of problem("tv-cs").
 
     The options and their defaults are those of `proxkit import --help`. `readings` and `negative`
     are arrays, with NaN for a lost reading, or files. `shape` is the image's (height, width).
-    With order="auto", a warning names the order that was found.
+    With order="auto", a warning names the order that was found. A doubt is a warning too.
     """
     _refuse_mixtures(locals())
     from . import _data
@@ -127,6 +146,7 @@ def import_readings(
         "masks": _optional(patterns, "patterns"),
         "frequencies": _optional(frequencies, "frequencies"),
         "phases": as_count(phases or 0, "phases"),
+        "mends": not no_mend,
     }
     first = _recording(readings, "readings")
     second = None if negative is None else _recording(negative, "negative")

@@ -76,6 +76,28 @@ class Certificate:
     message: str
 
 
+@dataclass(frozen=True)
+class Doubt:
+    """A reason to think that x is not the picture that was wanted, though it solves the model."""
+
+    cause: str
+    """The likely one, in a word or two, such as "clipping"."""
+    message: str
+    """What was found, and what cures it or was done about it."""
+
+
+@dataclass(frozen=True)
+class Validation:
+    """How well the model predicts readings that it was not given."""
+
+    held_out: int
+    misfit: float
+    """The error of the prediction, over the spread of the readings."""
+    snr_db: float | None
+    """The SNR of x, if the patterns are random enough to tell it."""
+    message: str
+
+
 @dataclass(frozen=True, eq=False)
 class Result:
     """The end of a run. Unless it converged, x and y may be far from a solution."""
@@ -105,6 +127,11 @@ class Result:
     blocks: dict[str, Array] = field(default_factory=dict, repr=False)
     """The unknowns by name, if the problem has blocks. x is the first."""
     _warm_start: dict[str, Array] = field(default_factory=dict, repr=False)
+    doubts: tuple[Doubt, ...] = field(default=(), repr=False)
+    """What a ready-made problem found wrong with its data. Each is among the warnings too."""
+    validation: Validation | None = field(default=None, repr=False)
+    path: tuple["Result", ...] = field(default=(), repr=False)
+    """For a list of weights, the result of each. x and y then have a new first axis."""
 
     @property
     def converged(self) -> bool:
@@ -117,6 +144,7 @@ class Result:
             "objective": self.objective,
             "iterations": f"{self.iterations} of {self.scheme}, in {self.seconds:.3g} s",
             "certificate": self.certificate and self.certificate.message,
+            "validation": self.validation and self.validation.message,
         }
         rows = [*facts.items(), *self.estimates.items(), *(("warning", w) for w in self.warnings)]
         return _notebook.html(rows, self.blocks or {"x": self.x})

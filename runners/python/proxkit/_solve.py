@@ -15,7 +15,7 @@ from ._plugins import Function, Scheme
 from ._problem import Problem
 from ._progress import ProgressBar
 from ._registry import registry
-from ._result import Certificate, Record, Result, as_history, showing_x
+from ._result import Certificate, Doubt, Record, Result, Validation, as_history, showing_x
 from ._terms import is_by_name
 
 
@@ -40,6 +40,7 @@ class Options(TypedDict, total=False):
     keep_y: bool
     mixed_precision: bool
     warm_start: Result | None
+    validate: bool
 
 
 def _unless_none(
@@ -82,7 +83,10 @@ def lowered(options: Options) -> dict[str, Any]:
         or not (_core.has_f64 or given.get("precision")),
         "keep_y": bool(given.get("keep_y", True)),
         "mixed_precision": given.get("mixed_precision") in (None, True),
-        **{name: bool(given.get(name)) for name in ("unsafe_steps", "certify", "history")},
+        **{
+            name: bool(given.get(name))
+            for name in ("unsafe_steps", "certify", "history", "validate")
+        },
         **_unless_none(as_number, given, "sigma", "tau", "tol", "time_limit"),
         **_unless_none(as_count, given, "max_iter", "threads"),
         **_unless_none(as_array, given, "x0", "y0"),
@@ -121,16 +125,30 @@ def run(
     # A checkpoint must find the same guesses again, so then they are not cut short.
     guessing = unhurried if settings["checkpoint"] or settings["resume"] else plugins
     with _daemons.solving():
-        composed = problem._compose(guessing, settings["starts"] or settings["x0"])
+        composed = problem._compose(
+            guessing.on_threads(settings["threads"] or 0), settings["starts"] or settings["x0"]
+        )
         fields = _core.solve(plugins, composed, settings)
+    return _result_of(fields, problem, _scheme_of(options).name, tuple(notices))
+
+
+def _result_of(
+    fields: dict[str, Any], problem: Problem, scheme: str, notices: tuple[str, ...]
+) -> Result:
     fields["_warm_start"] = fields.pop("warm_start")
     fields["history"] = as_history(fields["history"])
     fields["message"] = in_python_terms(fields["message"])
+    fields["doubts"] = tuple(
+        Doubt(cause, in_python_terms(text)) for cause, text in fields["doubts"]
+    )
+    fields["path"] = tuple(_result_of(step, problem, scheme, ()) for step in fields["path"])
     if "certificate" in fields:
         fields["certificate"] = Certificate(*fields["certificate"])
+    if "validation" in fields:
+        fields["validation"] = Validation(*fields["validation"])
     if not knows_objective(problem):
         fields["objective"] = fields["history"].objective = math.nan
-    return Result(**fields, scheme=_scheme_of(options).name, warnings=tuple(notices))
+    return Result(**fields, scheme=scheme, warnings=notices)
 
 
 def knows_objective(problem: Problem) -> bool:
@@ -169,6 +187,8 @@ def solve(
         The most iterations, and the most seconds.
     certify
         Also proves a lower bound on the optimum: see Result.certificate.
+    validate
+        Also solves without some of the readings, and predicts them: see Result.validation.
     precision, threads
         "f64" or "f32", and the number of threads; by default all. No result depends on the latter.
     mixed_precision

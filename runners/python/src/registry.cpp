@@ -114,6 +114,12 @@ void bind_registry(nb::module_& module) {
              [](const Registry& self, double seconds) {
                  return self.with({.deadline = self.context().deadline.within(seconds)});
              })
+        .def("on_threads",
+             [](const Registry& self, std::size_t threads) {
+                 detail::Context context = self.context();
+                 context.threads = threads;
+                 return self.with(context);
+             })
         .def("isa", &Registry::isa)
         .def("names",
              [](const Registry& self, Kind kind) {

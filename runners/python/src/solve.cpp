@@ -2,7 +2,6 @@
 
 #include "convert.hpp"
 
-#include <proxkit/detail/estimates.hpp>
 #include <proxkit/detail/watch.hpp>
 #include <proxkit/prepared_model.hpp>
 
@@ -105,6 +104,7 @@ Options to_options(const nb::dict& given) {
     read("threads", options.threads);
     read("history", options.history);
     read("mixed_precision", options.mixed_precision);
+    read("validate", options.validate);
     read("keep_y", options.keep_y);
     read("checkpoint_every", options.checkpoint_every);
     options.stop = nb::cast<bool>(given["paper"]) ? Stop::paper : Stop::residual;
@@ -138,6 +138,7 @@ Problem with_starts(Problem problem, Options& options, const nb::dict& starts) {
     return problem;
 }
 
+// NOLINTNEXTLINE(misc-no-recursion): a step of a path has none.
 nb::dict to_dict(Result result, const std::vector<Block>& order) {
     nb::dict fields, blocks, warm_start;
     for (const auto& [name, array] : result.warm_start) // Some share their values with x.
@@ -161,6 +162,20 @@ nb::dict to_dict(Result result, const std::vector<Block>& order) {
     fields["warm_start"] = warm_start;
     if (const auto& proof = result.certificate)
         fields["certificate"] = nb::make_tuple(proof->lower_bound, proof->gap, proof->message);
+    if (const auto& found = result.validation)
+        fields["validation"] =
+            nb::make_tuple(found->held_out, found->misfit, found->snr_db, found->message);
+    nb::list doubts, path;
+    for (const Doubt& doubt : result.doubts)
+        doubts.append(nb::make_tuple(doubt.cause, doubt.message));
+    for (Result& step : result.path) {
+        if (step.history.empty())
+            step.history = {step.last};
+        path.append(to_dict(std::move(step), order));
+    }
+    fields["doubts"] = doubts;
+    fields["path"] = path;
+    fields["estimates"] = from_arguments(result.estimates);
     return fields;
 }
 
@@ -186,9 +201,7 @@ nb::dict run(const Registry& registry, const Problem& problem, const nb::dict& g
         records.push_back(result.last);
         result.history = std::move(records);
     }
-    nb::dict fields = to_dict(std::move(result), problem.blocks);
-    fields["estimates"] = from_arguments(detail::reported_estimates(problem));
-    return fields;
+    return to_dict(std::move(result), problem.blocks);
 }
 
 } // namespace

@@ -1,9 +1,12 @@
 #pragma once
 
+#include <proxkit/error.hpp>
+
 #include <algorithm>
 #include <chrono>
 #include <limits>
 #include <memory>
+#include <vector>
 
 namespace proxkit::detail {
 
@@ -19,6 +22,10 @@ public:
         return earlier;
     }
     [[nodiscard]] bool has_passed() const { return now() >= at_; }
+    /// As a time limit, which is above 0.
+    [[nodiscard]] double seconds_left() const {
+        return std::max(at_ - now(), std::numeric_limits<double>::min());
+    }
 
     /// In seconds, on a clock that never goes back.
     static double now() {
@@ -36,6 +43,12 @@ struct Context {
     Deadline deadline{};
     bool gives_warm_start = false;       ///< Of a solve, in its result.
     std::weak_ptr<Preparation> tables{}; ///< Where Setup::table keeps them, if anywhere.
+    std::size_t threads = 0;             ///< For the solves by which a problem chooses; 0 is all.
+    std::weak_ptr<std::vector<Doubt>> doubts{}; ///< Where Setup::doubt keeps them.
+    /// A problem guesses as release 1.1 did, and mends nothing, for a checkpoint of that time.
+    bool guesses_as_1_1 = false;
+    /// A run is one of many that only compare weights, so residuals end it without a verdict.
+    bool is_trial = false;
 };
 
 } // namespace proxkit::detail

@@ -93,4 +93,10 @@ PROXKIT_API void save(const std::string& path, const Array& array, const Present
 PROXKIT_API void save_sheet(const std::string& path, const Array& before, const Array& after,
                             const Presentation& how);
 
+/// One picture of a curve of risks against weights, in rising order, on a logarithmic axis. Above
+/// it stand the `solutions` of those weights, if there are any.
+PROXKIT_API void save_curve(const std::string& path, const std::vector<double>& weights,
+                            const std::vector<double>& risks, const std::vector<Array>& solutions,
+                            const Presentation& how);
+
 } // namespace proxkit::detail

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <proxkit/api.hpp>
+#include <proxkit/error.hpp>
 
 #include <string>
 #include <string_view>
@@ -10,6 +10,11 @@ namespace proxkit::detail {
 
 /// A number for a message, to six digits.
 PROXKIT_API std::string text(double number);
+
+/// A doubt as a warning.
+inline std::string text(const Doubt& doubt) {
+    return "doubt (" + doubt.cause + "): " + doubt.message;
+}
 
 /// " Did you mean 'icp-yyx'?", or nothing if no candidate is near `name`.
 PROXKIT_API std::string suggestion(std::string_view name,

@@ -4,6 +4,7 @@
 #include "pictures/pictures.hpp"
 #include "single_pixel/order_trial.hpp"
 #include "single_pixel/orders.hpp"
+#include "single_pixel/plausibility.hpp"
 #include "single_pixel/readings.hpp"
 #include "single_pixel/recording.hpp"
 
@@ -12,12 +13,19 @@ namespace {
 
 using imaging::Conventions;
 
-nb::dict measure(const Registry& registry, nb::handle given, double ratio, std::uint64_t seed,
-                 double noise, bool gray) {
+nb::dict measure(const Registry& registry, nb::handle given, const nb::dict& how) {
     const Array image = borrow(given);
+    imaging::Sampling sampling{.ratio = nb::cast<double>(how["ratio"]),
+                               .seed = nb::cast<std::uint64_t>(how["seed"]),
+                               .noise = nb::cast<double>(how["noise"]),
+                               .pairs = nb::cast<bool>(how["pairs"]),
+                               .photons = nb::cast<double>(how["photons"])};
+    if (const auto order = nb::cast<std::optional<int>>(how["order"]))
+        sampling.order = static_cast<Conventions::Order>(*order);
+    const bool gray = nb::cast<bool>(how["gray"]);
     return from_arguments(without_gil([&] {
-        return imaging::arguments_of(imaging::measure(
-            registry, gray ? imaging::to_gray(image) : image, {ratio, seed, noise}));
+        return imaging::arguments_of(
+            imaging::measure(registry, gray ? imaging::to_gray(image) : image, sampling));
     }));
 }
 
@@ -46,7 +54,8 @@ Conventions to_conventions(const nb::dict& given) {
             .skip = count("skip"),
             .masks = borrow(given["masks"]),
             .frequencies = borrow(given["frequencies"]),
-            .phases = count("phases")};
+            .phases = count("phases"),
+            .mends = flag("mends")};
 }
 
 /// From an array, or from a file, which may show where readings were lost.
@@ -60,13 +69,29 @@ Array readings_of(nb::handle source, const Conventions& conventions, nb::handle 
             const detail::Loaded file = detail::load(path, {.positional = true, .notify = notify});
             recording = {file.array(), file.omissions};
         }
-        return imaging::readings_in(recording, conventions, notify);
+        return imaging::readings_in(recording, conventions, {notify});
     });
+}
+
+imaging::Measurements measurements_of(const Registry& registry, const Array& readings,
+                                      Conventions conventions, bool finds_order, bool finds_layout,
+                                      const imaging::Remarks& remarks) {
+    if (!conventions.masks.empty())
+        return imaging::import_masked(readings, conventions, remarks);
+    if (!conventions.frequencies.empty())
+        return imaging::import_fourier(readings, conventions, remarks.notify);
+    if (finds_order)
+        conventions =
+            imaging::best_order(registry, readings, conventions, finds_layout, remarks.notify);
+    imaging::Measurements measurements = imaging::import_readings(readings, conventions, remarks);
+    if (!finds_order)
+        imaging::doubt_order(registry, readings, conventions, remarks);
+    return measurements;
 }
 
 nb::dict import_readings(const Registry& registry, nb::handle positive, nb::handle negative,
                          const nb::dict& given, nb::handle warn) {
-    Conventions conventions = to_conventions(given);
+    const Conventions conventions = to_conventions(given);
     const bool finds_order = nb::cast<bool>(given["finds_order"]);
     const bool finds_layout = nb::cast<bool>(given["finds_layout"]);
     Array readings = readings_of(positive, conventions, warn);
@@ -74,17 +99,10 @@ nb::dict import_readings(const Registry& registry, nb::handle positive, nb::hand
         readings = imaging::paired(readings, readings_of(negative, conventions, warn), conventions);
 
     return from_arguments(imaging::arguments_of(noting(warn, [&](const Notify& notify) {
-        if (!conventions.masks.empty())
-            return imaging::import_masked(readings, conventions, notify);
-        if (!conventions.frequencies.empty())
-            return imaging::import_fourier(readings, conventions, notify);
-        if (finds_order)
-            conventions =
-                imaging::best_order(registry, readings, conventions, finds_layout, notify);
-        imaging::Measurements measurements =
-            imaging::import_readings(readings, conventions, notify);
-        if (!finds_order)
-            imaging::doubt_order(registry, readings, conventions, notify);
+        std::vector<Doubt> doubts;
+        imaging::Measurements measurements = measurements_of(
+            registry, readings, conventions, finds_order, finds_layout, {notify, &doubts});
+        imaging::doubt_flaws(registry, measurements, {notify, &doubts});
         return measurements;
     })));
 }

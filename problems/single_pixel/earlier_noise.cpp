@@ -3,7 +3,7 @@
 // freedom. Then e = r/q estimates the error in predicting a new reading. As r shrinks, e falls
 // until x begins to fit noise, and there r²/q estimates the noise's variance, as in least squares.
 
-#include "noise.hpp"
+#include "earlier_noise.hpp"
 
 #include "balance.hpp"
 
@@ -29,9 +29,9 @@ constexpr double flat_slope = 0.1; ///< Below this d log e / d log r, e has stop
 
 /// Fits of one channel, each of which starts from the last. Their steps are fixed in size and
 /// number, so that x is a smooth function of b.
-class Fit {
+class FixedFit {
 public:
-    Fit(const Registry& registry, const Measurements& given, double sigma, std::size_t threads)
+    FixedFit(const Registry& registry, const Measurements& given, double sigma, std::size_t threads)
         : registry_(registry), given_(given),
           pattern_(registry.linear_operator<FitReal>(pattern_of(given), given.shape)) {
         options_.scheme = "icp-yyx";
@@ -99,7 +99,7 @@ double noise_of_channel(const Registry& registry, const Measurements& given, std
 
     const double contrast =
         std::sqrt(energy / std::sqrt(m * static_cast<double>(given.shape.size())));
-    Fit plain(registry, given, 1 / contrast, threads),
+    FixedFit plain(registry, given, 1 / contrast, threads),
         nudged(registry, given, 1 / contrast, threads);
     const auto prediction_error = [&](double r) {
         detail::Random random(0);
@@ -143,27 +143,7 @@ double to_two_digits(double value) {
 
 } // namespace
 
-Measurements channel_of(const Measurements& measurements, std::size_t channel) {
-    Measurements one = measurements;
-    const std::size_t channels = channel_count(measurements);
-    std::vector<double> b(measurements.b.size() / channels);
-    for (std::size_t i = 0; i < b.size(); ++i)
-        b[i] = measurements.b[i * channels + channel];
-    one.b = {Shape({measurements.b.shape()[0]}, measurements.b.shape().is_complex()), std::move(b)};
-    return one;
-}
-
-Spec near_readings(const Measurements& measurements, const std::vector<double>& noise) {
-    std::vector<double> radii = noise;
-    const std::size_t count = measurements.b.size() / channel_count(measurements);
-    for (double& radius : radii)
-        radius *= std::sqrt(static_cast<double>(count));
-    if (radii.size() == 1)
-        return {"l2-ball", {{"radius", radii.front()}, {"center", measurements.b}}};
-    return {"channel-balls", {{"radius", Array(radii)}, {"center", measurements.b}}};
-}
-
-std::vector<double> estimate_noise(const Registry& registry, const Measurements& given) {
+std::vector<double> noise_as_in_1_1(const Registry& registry, const Measurements& given) {
     const Balanced prepared = balanced(given, true);
     const Measurements& measurements = prepared.measurements;
     constexpr std::size_t images_held = 20; // By a solver and two fits.
