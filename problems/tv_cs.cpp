@@ -37,14 +37,13 @@ struct TvCs {
                  Parameter::number(
                      "noise",
                      "The noise to allow for in b, or in each channel: ‖Bx − b‖ ≤ noise·√rows. "
-                     "By default auto if the variance is known, and else 0.")
+                     "If it is left out and the variance is known, it is chosen from that.")
                      .at_least(0)
                      .or_a_list()
                      .or_one_of({"auto"})
-                     .optional(),
+                     .by_default(0),
                  Parameter::flag("nonnegative", "Keeps every pixel at 0 or above."),
-                 modelling::Regularizer::boundary_parameter({"periodic", "neumann"},
-                                                            "Of the gradient."),
+                 Parameter::choice("boundary", {"periodic", "neumann"}, "Of the gradient."),
                  Parameter::flag("coupled", "Gives all channels their edges in common.")}),
             .example = "proxkit solve tv-cs measurements.npz -o image.png",
             .input = Declaration::Input::measurements};
@@ -54,8 +53,11 @@ struct TvCs {
         if (modelling::Regularizer::is_open(setup))
             return fitting::with_best_prior(setup, declaration(), fitting::Default::exact);
         Measurements read = measurements_in(setup);
-        const bool chooses =
-            setup.has("noise") ? setup.value("noise").text() != nullptr : !read.variance.empty();
+        const bool chooses = setup.is_given("noise") ? setup.value("noise").text() != nullptr
+                                                     : !read.variance.empty();
+        if (setup.is_given(
+                "noise")) // Counts do not tell all of the noise, as of a lamp that flickers.
+            read.variance = {};
         const bool is_doubted = inspect(setup, read, chooses);
         const bool nonnegative = setup.flag("nonnegative");
         const bool exact = !chooses && std::ranges::max(given_noise(setup, read)) == 0;
@@ -63,8 +65,7 @@ struct TvCs {
         warn_of_limits(setup, given.measurements, exact);
 
         Arguments estimates;
-        const modelling::Regularizer::Grid grid{setup.has("boundary") ? setup.choice("boundary")
-                                                                      : "periodic",
+        const modelling::Regularizer::Grid grid{setup.choice("boundary"),
                                                 read.b.shape().rank() == 2, setup.flag("coupled")};
         const modelling::Regularizer prior(
             setup, grid, [&] { return white_level(given.measurements) / 4; }, estimates);
@@ -140,7 +141,7 @@ private:
     /// For each channel.
     static std::vector<double> given_noise(const Setup& setup, const Measurements& given) {
         std::vector<double> noise(channel_count(given));
-        const Array values = setup.has("noise") ? setup.array("noise") : Array(noise);
+        const Array values = setup.array("noise");
         if (values.size() != 1 && values.size() != noise.size())
             throw Error("noise has " + std::to_string(values.size()) +
                         " numbers, and must have one, or one for each of the " +

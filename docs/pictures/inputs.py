@@ -80,6 +80,14 @@ def write_photographs(rng: np.random.Generator) -> None:
     mirrored = np.pad(scene, 5, "symmetric")
     shaken = np.mean([mirrored[s : s + SIDE, s : s + SIDE] for s in range(11)], axis=0)
     np.save("blurred.npy", shaken + 0.005 * noise)
+    lit = scene.copy()
+    for top, left in ((14, 12), (20, 50), (10, 100)):
+        lit[top : top + 6, left : left + 6] = 4
+    waves = np.fft.fftfreq(2 * len(lit))
+    fading = np.exp(-8 * np.pi**2 * (waves[:, None] ** 2 + waves**2))  # A Gaussian of 2 pixels.
+    mirrored = np.fft.fft2(np.pad(lit, (0, len(lit)), "symmetric"))
+    glare = np.fft.ifft2(fading * mirrored).real[: len(lit), : len(lit)]
+    np.save("overexposed.npy", np.minimum(glare + 0.005 * noise, 1))
     np.save("holes.npy", np.where(rng.random(scene.shape) < 0.7, np.nan, scene))
     x, y = grid(SIDE)
     np.save("woven.npy", scene + 0.1 * np.cos(31 * np.pi * x) * np.cos(24 * np.pi * y))

@@ -1,4 +1,4 @@
-"""Redraws the pictures of the tutorial and the gallery, by running the commands on those pages.
+"""Redraws the pictures of the tutorial, the gallery and the page on doubts, by running the commands on those pages.
 
 Usage: make.py, with proxkit on the PATH. Needs NumPy and Matplotlib.
 """
@@ -65,7 +65,7 @@ def draw_regression() -> None:
 
 def draw_tutorial() -> None:
     counts_of_white = 600
-    names = {"plain inverse": "plain", "exact fit": "fitted", "--noise": "tv", "and TGV": "tgv"}
+    names = {"plain inverse": "plain", "exact fit": "fitted", "default": "tv", "TGV": "tgv"}
     results = {title: load(name) / counts_of_white for title, name in names.items()}
     draw("tutorial", {"scene": load("scene64"), **results}, (0, 1))
 
@@ -92,8 +92,16 @@ def draw_gallery() -> None:
         draw("cartoon", {"input": load("woven"), **parts}, (0, 1), "texture")
 
 
+def draw_doubts() -> None:
+    names = {"input": "overexposed", "--no-mend": "unmended", "mended": "mended"}
+    draw("clipping", {title: load(name) for title, name in names.items()}, (0, 1.5))
+    shutil.copy("choice.png", HERE)
+
+
 if __name__ == "__main__":
     with results_of("tutorial.md"):
         draw_tutorial()
     with results_of("gallery.md"):
         draw_gallery()
+    with results_of("doubts.md"):
+        draw_doubts()

@@ -3,6 +3,7 @@
 #include "choice.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 namespace proxkit::fitting {
@@ -30,7 +31,8 @@ Candidate judged(const Registry& registry, const Spec& spec) {
     const detail::Scrutiny& scrutiny = *problem.scrutiny;
     const std::vector<Trial> trials =
         scrutiny.trials.empty() ? scrutiny.risks(registry, scrutiny.path) : scrutiny.trials;
-    return {spec, std::move(problem), std::ranges::min(trials, {}, &Trial::risk).risk};
+    return {spec, std::move(problem),
+            trials.empty() ? HUGE_VAL : std::ranges::min(trials, {}, &Trial::risk).risk};
 }
 
 } // namespace
@@ -39,12 +41,12 @@ Problem with_best_prior(const Setup& setup, const Declaration& declaration, Defa
     Spec spec(declaration.name);
     std::vector<const Parameter*> open; // The boundary first, while the regularizer is cheap.
     for (const Parameter& parameter : declaration.parameters) {
-        if (setup.has(parameter.name))
+        if (setup.is_given(parameter.name))
             spec.arguments.emplace(parameter.name, setup.value(parameter.name));
         else if (parameter.name == "lambda" && left_out != Default::exact)
             spec.arguments.emplace(parameter.name, "auto");
         if (parameter.name == "regularizer" ||
-            (parameter.name == "boundary" && !setup.has("boundary"))) {
+            (parameter.name == "boundary" && !setup.is_given("boundary"))) {
             open.insert(parameter.name == "boundary" ? open.begin() : open.end(), &parameter);
             spec.arguments.insert_or_assign(parameter.name, parameter.choices.front());
         }

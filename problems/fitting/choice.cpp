@@ -23,12 +23,15 @@ std::vector<Trial> walk(Risk& risk, double start, const detail::Deadline& deadli
     std::vector<Trial> trials = risk.at({start, start / 2});
     std::ranges::reverse(trials);
     while (trials.size() < most_trials && !deadline.has_passed()) {
-        const auto best = least_of(trials);
+        // Where nothing has a solution, a larger weight may.
+        const auto best =
+            std::isfinite(least_of(trials)->risk) ? least_of(trials) : trials.cend() - 1;
         const bool goes_down = best == trials.begin();
         if (!goes_down && best + 1 != trials.end())
             break;
         const double gain = best[goes_down ? 1 : -1].risk - best->risk;
-        if (trials.size() > 2 && gain <= risk.slight_fall() * std::abs(best->risk))
+        if (trials.size() > 2 && (gain < risk.slight_fall() * std::abs(best->risk) ||
+                                  (goes_down && risk.is_negligible(*best))))
             break;
         const double factor = trials.size() < careful_trials ? 2 : 4;
         const Trial next = risk.at({best->weight * (goes_down ? 1 / factor : factor)}).front();
@@ -78,7 +81,11 @@ Choice choose(const Registry& registry, const Fit& fit, double start) {
     std::ranges::sort(trials, {}, &Trial::weight);
     if (fit.grid.empty() && !registry.context().deadline.has_passed())
         refine(risk, trials);
-    const double weight = registry.context().deadline.has_passed() ? start : vertex_of(trials);
+    double weight = registry.context().deadline.has_passed() ? start : vertex_of(trials);
+    if (weight == trials.front().weight && std::isfinite(trials.front().risk) &&
+        risk.is_negligible(trials.front()))
+        weight /= 4;
+    std::erase_if(trials, [](const Trial& trial) { return !std::isfinite(trial.risk); });
     return {with_two_digits(weight), std::move(trials), risk.method()};
 }
 

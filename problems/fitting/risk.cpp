@@ -92,7 +92,8 @@ std::vector<Trial> Risk::of_folds(const std::vector<double>& weights) {
     for (std::size_t j = 0; j < weights.size(); ++j) {
         double sum = 0, count = 0;
         for (std::size_t k = 0; k < folds_.size(); ++k) {
-            sum += loss(misses_of(fit_.predict(solutions[k][j]), folds_[k].held_out));
+            const Array& x = solutions[k][j];
+            sum += x.empty() ? HUGE_VAL : loss(misses_of(fit_.predict(x), folds_[k].held_out));
             count += static_cast<double>(count_of(folds_[k].held_out));
         }
         trials.push_back({weights[j], sum / count});
@@ -118,6 +119,8 @@ double Risk::of_nudges(double weight) {
                                   weight, threads);
     });
 
+    if (x[0].empty() || x[1].empty())
+        return HUGE_VAL;
     const auto count = static_cast<double>(count_of(fit_.readings));
     double mean = 0, share = 0;
     for (std::size_t k = 0; k < 2; ++k) {

@@ -18,6 +18,12 @@ public:
     /// the noise of the readings too.
     [[nodiscard]] double slight_fall() const { return folds_.empty() ? 0.01 : 0.002; }
 
+    /// Whether the residual is so far below a miss that no smaller weight is worth a trial.
+    [[nodiscard]] bool is_negligible(const Trial& trial) const {
+        const double residual = trial.weight * fit_.residual_per_weight;
+        return !fit_.deviation && residual > 0 && 100 * residual * residual < trial.risk;
+    }
+
     [[nodiscard]] std::vector<Trial> at(const std::vector<double>& weights);
     /// In words.
     [[nodiscard]] std::string method() const;

@@ -37,15 +37,6 @@ std::vector<Parameter> Regularizer::parameters(std::vector<Parameter> own,
     return own;
 }
 
-Parameter Regularizer::boundary_parameter(std::vector<std::string> choices,
-                                          const std::string& help) {
-    const std::string usual = choices.front();
-    Parameter boundary =
-        Parameter::choice("boundary", std::move(choices), help + " By default " + usual + ".");
-    boundary.fallback.reset(); // So that one that was given can be told from it.
-    return boundary.optional();
-}
-
 Regularizer::Regularizer(const Setup& setup, Grid grid, const std::function<double()>& contrast,
                          Arguments& estimates)
     : name_(setup.choice("regularizer")), grid_(std::move(grid)) {

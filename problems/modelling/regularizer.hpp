@@ -19,8 +19,6 @@ public:
     static std::vector<Parameter> parameters(std::vector<Parameter> own,
                                              const std::string& other = {});
 
-    /// Optional, and the first choice stands for it then.
-    static Parameter boundary_parameter(std::vector<std::string> choices, const std::string& help);
     /// Whether it is left to fitting::with_best_prior.
     static bool is_open(const Setup& setup) { return setup.choice("regularizer") == "auto"; }
 

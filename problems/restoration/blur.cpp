@@ -7,7 +7,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numbers>
 #include <numeric>
 
 namespace proxkit::modelling {
@@ -135,35 +134,24 @@ double Blur::gain() const {
     return sum_of(kernel_);
 }
 
-/// Wiener's filter K/(K² + β), in the cosine basis, which suits a residual that is not periodic.
-/// The gain K there is taken from the nearest frequency of a Fourier transform.
+/// Wiener's filter |K|/(|K|² + β). A residual is nearly periodic, as it is nearly noise.
 Spec Blur::sharpening(const Registry& registry, double noise_to_signal) const {
-    const Shape& space = image_.space();
-    const auto index_of = [&](std::size_t i, const Shape& shape, const auto& along) {
-        std::size_t index = 0;
-        for (std::size_t axis = shape.rank(), stride = 1; axis-- > 0;
-             i /= shape[axis], stride *= space[axis])
-            index += stride * along(i % shape[axis], space[axis]);
-        return index;
-    };
+    const Shape &space = image_.space(), &shape = kernel_.shape();
     std::vector<double> taps(space.size());
-    for (std::size_t i = 0; i < kernel_.size(); ++i)
-        taps[index_of(i, kernel_.shape(), std::modulus())] += kernel_[i];
+    for (std::size_t i = 0; i < kernel_.size(); ++i) {
+        std::size_t place = 0;
+        for (std::size_t axis = shape.rank(), rest = i, stride = 1; axis-- > 0;
+             rest /= shape[axis], stride *= space[axis])
+            place += stride * (rest % shape[axis] % space[axis]);
+        taps[place] += kernel_[i];
+    }
     const Array spectrum = apply(registry, "fft", {space, std::move(taps)});
     const double peak = largest_magnitude(spectrum), beta = 0.02 * noise_to_signal;
-    return {"filter",
-            {{"basis", "cosine"},
-             {"gains", tabulate(space, [&](std::size_t i) {
-                  const double gain =
-                      std::hypot(magnitude(spectrum,
-                                           index_of(i, space, [](auto k, auto) { return k / 2; })),
-                                 magnitude(spectrum, index_of(i, space,
-                                                              [](auto k, auto n) {
-                                                                  return (k + 1) / 2 % n;
-                                                              }))) /
-                      (std::numbers::sqrt2 * peak);
-                  return gain / (gain * gain + beta);
-              })}}};
+    const Array gains = tabulate(space, [&](std::size_t i) {
+        const double gain = magnitude(spectrum, i) / peak;
+        return gain / (gain * gain + beta);
+    });
+    return {"filter", {{"gains", gains}}};
 }
 
 Spec Blur::map() const {

@@ -46,10 +46,9 @@ Spec transposition(std::size_t rows, std::size_t columns, const Shape& result) {
 } // namespace
 
 std::vector<Parameter> Restoration::parameters(std::vector<Parameter> own) {
-    own.push_back(Regularizer::boundary_parameter(
-        {"neumann", "periodic", "zero"},
-        "Beyond its edges the image is mirrored, or repeats. With zero "
-        "it is dark there to a blur, and mirrored to TV."));
+    own.push_back(Parameter::choice("boundary", {"neumann", "periodic", "zero"},
+                                    "Beyond its edges the image is mirrored, or repeats. With zero "
+                                    "it is dark there to a blur, and mirrored to TV."));
     own.push_back(
         Parameter::choice("channels", {"auto", "last", "first", "none"},
                           "The axis of colours or bands. With auto, it is what the file "
@@ -74,7 +73,7 @@ Restoration::Restoration(const Setup& setup, Numbers numbers)
       channels_first_(setup.choice("channels") == "first"),
       coupled_(has_channels_ && setup.flag("coupled")),
       space_(space_of(given_.shape(), has_channels_, channels_first_)),
-      boundary_(setup.has("boundary") ? setup.choice("boundary") : "neumann") {
+      boundary_(setup.choice("boundary")) {
     if (given_.shape().is_complex() && numbers == Numbers::real)
         throw Error("image has shape " + given_.shape().text() + ", and must be real");
     b_ = like_b(given_);

@@ -18,11 +18,13 @@ namespace {
 using modelling::tabulate;
 
 Result solved_roughly(const Registry& registry, Problem problem, double tolerance) {
-    return solve(registry.notifying({}), std::move(problem),
-                 {.tol = tolerance,
-                  .max_iter = 3000,
-                  .precision = config::has_f64 ? Precision::f64 : Precision::f32,
-                  .keep_y = false});
+    return solve(
+        registry.notifying({}).with({.deadline = registry.context().deadline, .is_trial = true}),
+        std::move(problem),
+        {.tol = tolerance,
+         .max_iter = 3000,
+         .precision = config::has_f64 ? Precision::f64 : Precision::f32,
+         .keep_y = false});
 }
 
 Spec total_variation() {

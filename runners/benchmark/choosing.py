@@ -43,9 +43,11 @@ KINDS = {
 
 def solved(kind: Kind, arguments: Arguments, weight: object) -> tuple[proxkit.Result, float]:
     """With the seconds that it took."""
-    name, start = "noise" if kind.problem == "tv-cs" else "lambda_", time.perf_counter()
+    option = {"noise" if kind.problem == "tv-cs" else "lambda_": weight}
+    is_default = weight == "auto" and "variance" in arguments
+    start = time.perf_counter()
     result = proxkit.solve(
-        proxkit.problem(kind.problem, **arguments | kind.options | {name: weight})
+        proxkit.problem(kind.problem, **arguments | kind.options | ({} if is_default else option))
     )
     return result, time.perf_counter() - start
 
@@ -57,6 +59,10 @@ def loss_and_cost(kind: Kind, x: Array, arguments: Arguments) -> tuple[float, fl
     again, plain = solved(kind, arguments, weight)
     if not np.array_equal(again.x, chosen.x):
         raise RuntimeError(f"{kind.problem}: the estimate {weight} does not repeat the result")
+
+    for _ in range(2):
+        seconds = min(seconds, solved(kind, arguments, "auto")[1])
+        plain = min(plain, solved(kind, arguments, weight)[1])
 
     @cache
     def error(step: int) -> float:

@@ -59,9 +59,8 @@ def sound_inputs(random: Random) -> Iterator[tuple[str, str, Arguments]]:
     """One of each kind, in a unit of its own, with no noise or with some."""
     for name, kind in KINDS.items():
         x = any_scene(min(kind.side, int(random.choice([32, 64]))), random)
-        x = random.choice([1, 255, 1e-3]) * (
-            instruments.in_a_disc(x) if kind.problem == "ct" else x
-        )
+        x = instruments.in_a_disc(x) if kind.problem in ("ct", "mri") else x
+        x *= random.choice([1, 255, 1e-3])
         noise = random.choice([1e-9, *kind.noises]) * (1 if kind.problem == "ct" else x.max())
         arguments = kind.instrument(
             x, max(noise, 1e-3 * x.max()) if "counts" in name else noise, random
@@ -81,7 +80,7 @@ def sound_inputs(random: Random) -> Iterator[tuple[str, str, Arguments]]:
 def false_doubts(_levels: dict[str, str]) -> None:
     """How often sound inputs raise a doubt."""
     warnings.simplefilter("ignore", proxkit.ProxkitWarning)
-    random = np.random.default_rng(2)
+    random = np.random.default_rng(5)
     inputs = [each for _ in range(24) for each in sound_inputs(random)]
     raised: Counter[tuple[str, str]] = Counter()
     for name, problem, arguments in inputs:

@@ -4,7 +4,7 @@ tests = {@readings_from_hadamard_become_their_picture, @measure_gives_what_tv_cs
          @arrays_keep_their_axes_and_type, @a_row_kernel_stays_a_row, ...
          @dense_sparse_and_complex_lassos_shrink, @a_spec_takes_arrays_and_terms_repeat, ...
          @a_false_flag_is_left_out, @failures_are_errors, @a_limit_is_a_warning_with_a_result, ...
-         @notices_are_warnings, @paths_and_values_stay_text, ...
+         @notices_are_warnings, @doubts_and_paths_reach_the_report, @paths_and_values_stay_text, ...
          @the_hosts_libraries_are_hidden_from_the_command, @the_manuals_examples_run};
 warning('on', 'quiet');
 failed = 0;
@@ -139,6 +139,14 @@ proxkit('lasso', eye(2), [3; -2]);
 [message, identifier] = lastwarn();
 assert(identifier, 'proxkit:notice');
 assert(~isempty(strfind(message, 'lambda')));
+end
+
+function doubts_and_paths_reach_the_report()
+[~, report] = proxkit('tv-deblur', magic(8), 'kernel', [1 2 1 0 0 0 0] / 4);
+assert(report.doubts(1).cause, 'kernel-off-centre');
+[x, report] = proxkit('lasso', eye(2), [3; -2], 'lambda', [1 2.5]);
+assert(x, [2 -1; 0.5 0], 1e-3);
+assert(isempty(report.doubts));
 end
 
 function paths_and_values_stay_text()

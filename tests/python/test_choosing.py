@@ -62,6 +62,17 @@ def test_the_default_lambda_of_mri_follows_the_noise():
     assert loud > 8 * quiet
 
 
+@pytest.mark.parametrize("options", [{"noise": 0.1}, {"pairs": True, "photons": 1e4}])
+def test_a_noise_that_no_nonnegative_image_meets_is_not_chosen(options):
+    x = np.pad(scene(12), 10)
+    given = proxkit.measure(x, 1, **options)
+    chosen = solve(
+        "tv-cs", **given, nonnegative=True, **({} if "variance" in given else {"noise": "auto"})
+    )
+    assert chosen.converged
+    assert error(chosen, x) < 0.6 * error(solve("tv-cs", **given, noise=0), x)
+
+
 def test_each_channel_has_a_noise_of_its_own():
     given = proxkit.measure(np.dstack([TRUTH, TRUTH]), 0.4)
     given["b"] += [5, 80] * np.random.default_rng(0).standard_normal(given["b"].shape)

@@ -46,6 +46,8 @@ public:
 
     /// False for an optional parameter that was left out.
     [[nodiscard]] bool has(std::string_view name) const;
+    /// False also for one that has only its default.
+    [[nodiscard]] bool is_given(std::string_view name) const { return given_->contains(name); }
     [[nodiscard]] const Value& value(std::string_view name) const;
 
     [[nodiscard]] double number(std::string_view name) const;
@@ -105,6 +107,7 @@ private:
            const std::function<std::shared_ptr<void>()>& make) const;
 
     const Registry* registry_ = nullptr;
+    const Arguments* given_ = nullptr;
     Arguments arguments_;
     std::optional<Shape> shape_;
     Precision precision_ = Precision::f64;

@@ -155,6 +155,7 @@ std::unique_ptr<detail::Component> Registry::make(Kind kind, const Spec& spec, S
         throw Error(fmt::format("'{}' is no {}", spec.name, to_string(kind)));
     auto component = detail::guarded(label, [&] {
         setup.registry_ = this;
+        setup.given_ = &spec.arguments;
         setup.arguments_ =
             spec.plugin ? detail::checked_arguments(detail::completed(kind, plugin.declaration),
                                                     spec.arguments)

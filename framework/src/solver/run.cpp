@@ -145,7 +145,7 @@ void Run::deliver(Verdict verdict, Result& result) {
     result.evidence = verdict.evidence;
 
     Vector x = w.x;
-    if (precisions_->is_provisional()) {
+    if (precisions_->is_provisional() && !registry_.context().is_trial) {
         engine().free_memory(/*plugins_too=*/true);
         x = verdict.x.handle() ? verdict.x : precisions_->precisely({w.x, {}}).x;
         result.last.objective =

@@ -47,7 +47,8 @@ struct Context {
     std::weak_ptr<std::vector<Doubt>> doubts{}; ///< Where Setup::doubt keeps them.
     /// A problem guesses as release 1.1 did, and mends nothing, for a checkpoint of that time.
     bool guesses_as_1_1 = false;
-    /// A run is one of many that only compare weights, so residuals end it without a verdict.
+    /// A run is one of many that only compare weights, so residuals end it without a verdict, and
+    /// its x may be in f32.
     bool is_trial = false;
 };
 
