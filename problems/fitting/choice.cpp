@@ -30,8 +30,10 @@ std::vector<Trial> walk(Risk& risk, double start, const detail::Deadline& deadli
         if (!goes_down && best + 1 != trials.end())
             break;
         const double gain = best[goes_down ? 1 : -1].risk - best->risk;
-        if (trials.size() > 2 && (gain < risk.slight_fall() * std::abs(best->risk) ||
-                                  (goes_down && risk.is_negligible(*best))))
+        if (trials.size() > 2 && goes_down &&
+            (gain < risk.slight_fall() * std::abs(best->risk) || risk.is_negligible(*best)))
+            break;
+        if (trials.size() > careful_trials && gain <= 0) // Everything has been smoothed away.
             break;
         const double factor = trials.size() < careful_trials ? 2 : 4;
         const Trial next = risk.at({best->weight * (goes_down ? 1 / factor : factor)}).front();
@@ -40,7 +42,7 @@ std::vector<Trial> walk(Risk& risk, double start, const detail::Deadline& deadli
     return trials;
 }
 
-/// A parabola through a wall would lean away from it, so that gets a trial nearer to its foot.
+/// A curve through a wall would lean away from it, so that gets a trial nearer to its foot.
 void refine(Risk& risk, std::vector<Trial>& trials) {
     constexpr double wall = 0.3; // A rise by this share of the risk, in one step.
     const auto best = least_of(trials);
@@ -51,17 +53,36 @@ void refine(Risk& risk, std::vector<Trial>& trials) {
                       risk.at({best->weight * std::cbrt(best[1].weight / best->weight)}).front());
 }
 
-/// The vertex of the parabola through the best trial and its neighbours, on a scale of logarithms.
-double vertex_of(const std::vector<Trial>& trials) {
+/// The vertex of the parabola through three trials, on a scale of logarithms.
+double vertex_of(const Trial& low, const Trial& best, const Trial& high) {
+    const double left = std::log(best.weight / low.weight),
+                 right = std::log(high.weight / best.weight);
+    const double fall = (low.risk - best.risk) / left, rise = (high.risk - best.risk) / right;
+    return best.weight * std::exp((fall * right - rise * left) / (2 * (fall + rise)));
+}
+
+/// Against a radius r, the risk falls gently until r nears the noise, and then rises steeply: its
+/// logarithm is near a − b·r + c·r⁵.
+double knee_of(const Trial& low, const Trial& best, const Trial& high) {
+    const auto secant = [&](const Trial& other) { // Of r⁵, and of the logarithm.
+        const double r = other.weight / best.weight;
+        return std::pair((std::pow(r, 5) - 1) / (r - 1),
+                         std::log(other.risk / best.risk) / (r - 1));
+    };
+    const auto [low_power, low_slope] = secant(low);
+    const auto [high_power, high_slope] = secant(high);
+    const double c = (high_slope - low_slope) / (high_power - low_power),
+                 b = c * low_power - low_slope;
+    return best.weight * std::pow(b / (5 * c), 0.25);
+}
+
+double best_between(const std::vector<Trial>& trials, const Fit& fit) {
     const auto best = least_of(trials);
     if (best == trials.begin() || best + 1 == trials.end())
         return best->weight;
-    const double left = std::log(best->weight / best[-1].weight),
-                 right = std::log(best[1].weight / best->weight);
-    const double fall = (best[-1].risk - best->risk) / left,
-                 rise = (best[1].risk - best->risk) / right;
-    const double offset = (fall * right - rise * left) / (2 * (fall + rise));
-    return best->weight * std::exp(std::isfinite(offset) ? offset : 0);
+    const double weight =
+        (fit.is_radius && !fit.deviation ? knee_of : vertex_of)(best[-1], *best, best[1]);
+    return weight > best[-1].weight && weight < best[1].weight ? weight : best->weight;
 }
 
 double with_two_digits(double value) {
@@ -81,7 +102,7 @@ Choice choose(const Registry& registry, const Fit& fit, double start) {
     std::ranges::sort(trials, {}, &Trial::weight);
     if (fit.grid.empty() && !registry.context().deadline.has_passed())
         refine(risk, trials);
-    double weight = registry.context().deadline.has_passed() ? start : vertex_of(trials);
+    double weight = registry.context().deadline.has_passed() ? start : best_between(trials, fit);
     if (weight == trials.front().weight && std::isfinite(trials.front().risk) &&
         risk.is_negligible(trials.front()))
         weight /= 4;

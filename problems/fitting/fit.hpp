@@ -36,6 +36,7 @@ struct Fit {
     /// Cross-validation with so many folds.
     std::size_t folds = 0;
 
+    bool is_radius = false; ///< The weight bounds the residual, and is no factor of a prior.
     /// If given, every one of these weights is tried, from the first to the last.
     std::vector<double> grid{};
     /// Most of x is 0, so a trial need only work on the rest.

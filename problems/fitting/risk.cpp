@@ -43,7 +43,7 @@ std::string Risk::method() const {
                              : "readings that were held out";
 }
 
-/// A weight that smooths little shows how large a miss is, and the best residual is near a third of
+/// A weight that smooths little shows how large a miss is, and the best residual is near half of
 /// that.
 double Risk::start_near(double guess) {
     constexpr int most_pilots = 4;
@@ -58,7 +58,7 @@ double Risk::start_near(double guess) {
     }
     miss = std::min(miss > 0 ? miss : residual, 20 * residual);
     epsilon_ = small_nudge * miss;
-    return miss / 3 / fit_.residual_per_weight;
+    return miss / 2 / fit_.residual_per_weight;
 }
 
 std::vector<Trial> Risk::at(const std::vector<double>& weights) {

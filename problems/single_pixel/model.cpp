@@ -92,7 +92,8 @@ fitting::Fit Model::fit_of(const Balanced& given, const std::vector<double>& sha
                     return std::ranges::binary_search(means, i / width) ? fitting::Fit::always_kept
                                                                         : i / width;
                 },
-            .residual_per_weight = given.gain};
+            .residual_per_weight = given.gain,
+            .is_radius = true};
 }
 
 std::vector<fitting::Choice> Model::choose_noise(const Registry& timed,
