@@ -5,7 +5,7 @@ project(proxkit VERSION 1.2.0 LANGUAGES CXX
 set(PROXKIT_PRECISIONS "f32;f64" CACHE STRING "The precisions to build: f32, f64")
 set(PROXKIT_ISAS "baseline;x86-64-v3;x86-64-v4" CACHE STRING
     "The CPU levels to build hot loops for; other processors get baseline alone")
-set(proxkit_all_plugins "schemes;functions;operators;calculus;fftw;lapack;problems")
+set(proxkit_all_plugins "schemes;functions;operators;calculus;fftw;lapack;learned;problems")
 set(PROXKIT_PLUGINS "${proxkit_all_plugins}" CACHE STRING
     "The built-in plugin libraries to build")
 option(PROXKIT_BUILD_TESTS "Build the tests" OFF)

@@ -4,7 +4,7 @@ foreach(kind schemes functions operators)
 endforeach()
 
 # Those in a folder named after another library go there: calculus holds what needs no wide vectors.
-foreach(library calculus fftw lapack)
+foreach(library calculus fftw lapack learned)
     file(GLOB ${library} CONFIGURE_DEPENDS functions/${library}/*.cpp operators/${library}/*.cpp)
 endforeach()
 include_directories(.)
@@ -36,6 +36,7 @@ endfunction()
 set(optional "")
 proxkit_list_optional(fftw "FFTW")
 proxkit_list_optional(lapack "OpenBLAS or LAPACK")
+proxkit_list_optional(learned "no other package")
 file(CONFIGURE OUTPUT "${PROJECT_BINARY_DIR}/lib/proxkit/optional.txt" CONTENT "${optional}")
 install(FILES "${PROJECT_BINARY_DIR}/lib/proxkit/optional.txt"
     DESTINATION "${CMAKE_INSTALL_LIBDIR}/proxkit")
@@ -47,6 +48,11 @@ set_source_files_properties(support/lapack/lapack.cpp PROPERTIES
     COMPILE_DEFINITIONS "PROXKIT_OPENBLAS_NAME=\"${PROXKIT_OPENBLAS_NAME}\"")
 proxkit_add_built_in(lapack SOURCES ${lapack} support/lapack/lapack.cpp PORTABLE
     LINK ${CMAKE_DL_LIBS} OPTIONS $<$<CONFIG:Release>:-O2>)
+
+set(weights "${CMAKE_CURRENT_SOURCE_DIR}/functions/learned/weights.npy")
+set_source_files_properties(functions/learned/weights.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON
+    OBJECT_DEPENDS "${weights}" COMPILE_DEFINITIONS "PROXKIT_WEIGHTS_FILE=\"${weights}\"")
+proxkit_add_built_in(learned SOURCES ${learned} LINK proxkit_vector_libraries)
 
 # FFTW is under the GPL, and no other library links it.
 if("fftw" IN_LIST PROXKIT_PLUGINS)

@@ -114,9 +114,10 @@ struct Ct {
             // A λ far above the guess smooths on purpose.
             return lambda > 3 * guess ? std::vector<Doubt>() : model.examine(data, x);
         };
+        fitting::Model whole{model.of(data), [=] { return model.fit_of(data); }, examine};
+        whole.hides_detail = true;
         return fitting::with_lambda(
-            setup, {model.of(data), [=] { return model.fit_of(data); }, examine},
-            [&] { return guess; }, estimates);
+            setup, whole, [&] { return guess; }, estimates);
     }
 
 private:

@@ -1,4 +1,6 @@
 #include "modelling/arrays.hpp"
+#include "single_pixel/across.hpp"
+#include "single_pixel/arguments.hpp"
 #include "single_pixel/brightness.hpp"
 #include "single_pixel/earlier_noise.hpp"
 #include "single_pixel/flaws.hpp"
@@ -20,21 +22,8 @@ struct TvCs {
         return {
             .name = "tv-cs",
             .summary = "An image from single-pixel measurements: min TV(x) with Bx = b",
-            .parameters = modelling::Regularizer::parameters(
-                {Parameter::array("b", "The readings: one for each row, or rows x channels."),
-                 Parameter::array("rows", "The rows of H that were measured, from 0.").optional(),
-                 Parameter::array("perm", "The order of the pixels, from 0.").optional(),
-                 Parameter::array("shape", "The height and the width."),
-                 Parameter::integer("version", "Of the measurement file.").at_most(2).optional(),
-                 Parameter::array("patterns", "In place of rows: B itself, readings x pixels.")
-                     .optional(),
-                 Parameter::array("frequencies",
-                                  "In place of rows: where the DFT was measured, readings x 2.")
-                     .optional(),
-                 Parameter::array("variance", "Of the noise in each reading, as counts give it.")
-                     .at_least(0)
-                     .optional(),
-                 Parameter::number(
+            .parameters = with_own(
+                {Parameter::number(
                      "noise",
                      "The noise to allow for in b, or in each channel: ‖Bx − b‖ ≤ noise·√rows. "
                      "If it is left out and the variance is known, it is chosen from that.")
@@ -44,12 +33,25 @@ struct TvCs {
                      .by_default(0),
                  Parameter::flag("nonnegative", "Keeps every pixel at 0 or above."),
                  Parameter::choice("boundary", {"periodic", "neumann"}, "Of the gradient."),
-                 Parameter::flag("coupled", "Gives all channels their edges in common.")}),
+                 Parameter::flag("coupled", "Gives all channels their edges in common."),
+                 Parameter::choice("across", {"none", "time", "spectrum"},
+                                   "What the channels are, so that they help each other: the "
+                                   "frames of a video, or the bands of a spectrum."),
+                 Parameter::number(
+                     "time-weight",
+                     "Of the change from frame to frame, against TV. By default it is chosen.")
+                     .above(0)
+                     .optional(),
+                 Parameter::integer(
+                     "rank", "How many spectra all pixels are mixed from. By default it is chosen.")
+                     .at_least(1)
+                     .optional()}),
             .example = "proxkit solve tv-cs measurements.npz -o image.png",
             .input = Declaration::Input::measurements};
     }
 
     static Problem compose(const Setup& setup) {
+        check_across(setup);
         if (modelling::Regularizer::is_open(setup))
             return fitting::with_best_prior(setup, declaration(), fitting::Default::exact);
         Measurements read = measurements_in(setup);
@@ -71,6 +73,10 @@ struct TvCs {
             setup, grid, [&] { return white_level(given.measurements) / 4; }, estimates);
         const Model model{fitting::lasting(setup), prior, prior.over({grid.boundary}), nonnegative,
                           grid.coupled};
+        if (setup.choice("across") != "none")
+            return across_channels(setup, model, given,
+                                   chooses ? std::vector<double>() : given_noise(setup, read),
+                                   std::move(estimates));
         std::vector<fitting::Trial> trials;
         const std::vector<double> noise = chooses
                                               ? chosen_noise(setup, model, read, trials, estimates)
@@ -86,18 +92,26 @@ struct TvCs {
                         {doubt.cause, doubt.message + "; `noise=auto` mends that, or " + advice});
                 return doubts;
             };
+        whole.learned = fitting::learned_in(setup);
+        whole.noise = [gain = given.gain](double allowed) { return gain * allowed; };
         Problem problem = fitting::posed(whole, std::ranges::max(noise), trials);
-        problem.estimates = estimates;
+        problem.estimates.merge(estimates);
         return problem;
     }
 
 private:
+    static std::vector<Parameter> with_own(const std::vector<Parameter>& own) {
+        std::vector<Parameter> all = measurement_parameters();
+        all.insert(all.end(), own.begin(), own.end());
+        return modelling::Regularizer::parameters(std::move(all));
+    }
+
     /// Mends the readings, and returns whether they had a flaw. A further solve is spent on the
     /// search only if it is `thorough`.
     static bool inspect(const Setup& setup, Measurements& read, bool thorough) {
         const Registry& registry = setup.registry();
         Flaws flaws = flaws_in(registry, read);
-        if (flaws.findings.empty() && thorough && read.frequencies.empty())
+        if (flaws.findings.empty() && thorough && can_inspect(read))
             flaws = flaws_in(registry, read, rough_solution(registry, read));
         for (const auto& [doubt, cure, advice] : flaws.findings)
             if (cure.empty())
@@ -112,6 +126,14 @@ private:
             setup.warn(std::string(given.rows.empty() ? "no pattern sees a constant"
                                                       : "row 0 was not measured") +
                        ", so nothing fixes the image's mean");
+        const std::vector<std::size_t> means = readings_of_mean(given);
+        for (std::size_t k = 0, channels = channel_count(given); k < channels && !means.empty();
+             ++k)
+            if (std::isnan(given.b[means[0] * channels + k]) && setup.choice("across") != "time") {
+                setup.warn("channel " + std::to_string(k) +
+                           " lacks the constant pattern, so nothing fixes its mean");
+                break;
+            }
         if (exact && !given.patterns.empty() && given.b.shape()[0] >= given.shape.size())
             setup.warn("there is a reading for every pixel, so any noise must be met in full, and "
                        "perhaps no image can; `noise=auto` allows for it");
@@ -171,44 +193,6 @@ private:
                         : ", as the counts suggest; `noise=0` meets them exactly"));
         estimates.emplace("noise", noise.size() == 1 ? Value(least) : Value(Array(noise)));
         return noise;
-    }
-
-    static Measurements measurements_in(const Setup& setup) {
-        const auto optional = [&](const char* name) {
-            return setup.has(name) ? setup.array(name) : Array();
-        };
-        Measurements given{setup.array("b"),       optional("rows"),     optional("perm"),
-                           setup.extents("shape"), optional("patterns"), optional("frequencies"),
-                           optional("variance")};
-        const Shape& b = given.b.shape();
-        if (given.shape.rank() != 2)
-            throw Error("shape is " + given.shape.text() + ", and must be height x width");
-        if (setup.has("rows") + setup.has("patterns") + setup.has("frequencies") != 1)
-            throw Error("it needs rows, patterns or frequencies, and only one of them");
-        if (setup.has("perm") && !setup.has("rows"))
-            throw Error("perm goes with rows, and there are none");
-        const std::size_t count = b.rank() == 0 ? 0 : b[0];
-        if (setup.has("frequencies")) {
-            if (count == 0 || b != Shape({count}, true) ||
-                given.frequencies.shape() != Shape{count, 2})
-                throw Error("b has shape " + b.text() +
-                            ", and must hold a complex number for each "
-                            "pair in frequencies, of shape " +
-                            given.frequencies.shape().text());
-        } else if (b.rank() > 2 || b.is_complex() || given.b.empty() || count == 0 ||
-                   (setup.has("rows")
-                        ? count != given.rows.size()
-                        : given.patterns.shape() != Shape{count, given.shape.size()})) {
-            throw Error("b has shape " + b.text() + ", and must hold a real reading for each " +
-                        (setup.has("rows")
-                             ? "of the " + std::to_string(given.rows.size()) + " rows"
-                             : "row of patterns, which has shape " + given.patterns.shape().text() +
-                                   " and needs a column for each pixel"));
-        }
-        if (setup.has("variance") && given.variance.shape() != Shape(b.extents()))
-            throw Error("variance has shape " + given.variance.shape().text() +
-                        ", and must have that of b, " + Shape(b.extents()).text());
-        return given;
     }
 };
 

@@ -127,9 +127,13 @@ struct TvDeblur {
             return lambda > 3 * guess ? std::vector<Doubt>()
                                       : doubts_about_blur(b, model.predictor()(x), image.space());
         };
+        fitting::Model whole{model.of(b), [=] { return model.fit_of(b, levels); }, examine};
+        whole.noise = [noise = levels.noise / or_one(std::abs(blur.gain()))](double /*lambda*/) {
+            return noise;
+        };
+        whole.hides_detail = model.fit != "l1"; // That loss is no sum of squares.
         return fitting::with_lambda(
-            setup, {model.of(b), [=] { return model.fit_of(b, levels); }, examine},
-            [&] { return guess; }, estimates);
+            setup, whole, [&] { return guess; }, estimates);
     }
 
 private:

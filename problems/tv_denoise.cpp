@@ -77,7 +77,15 @@ struct TvDenoise {
         const auto guess = [&] {
             return image.pitch() * suggested_lambda(image, fit, setup.choice("regularizer"));
         };
-        return fitting::with_lambda(setup, {model.of(image.b()), fit_of}, guess, estimates);
+        fitting::Model whole{model.of(image.b()), fit_of};
+        if (setup.choice("regularizer") == "learned" && fit != "l1") {
+            const bool is_set = setup.has("lambda") && setup.value("lambda").text() == nullptr;
+            whole.noise = [noise = image.noise(image.b()), usual = guess(), is_set](double lambda) {
+                return is_set && usual > 0 ? noise * lambda / usual : noise;
+            };
+            whole.is_denoising = fit == "l2";
+        }
+        return fitting::with_lambda(setup, whole, guess, estimates);
     }
 
 private:

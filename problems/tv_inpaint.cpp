@@ -41,8 +41,9 @@ struct TvInpaint {
             return described;
         };
         const auto guess = [&] { return image.pitch() * contrast_of(b) / 30; };
-        return fitting::with_lambda(setup, {model(b), fit}, guess, estimates,
-                                    fitting::Default::exact);
+        fitting::Model whole{model(b), fit};
+        whole.noise = [pitch = image.pitch()](double lambda) { return 1.5 * lambda / pitch; };
+        return fitting::with_lambda(setup, whole, guess, estimates, fitting::Default::exact);
     }
 
 private:

@@ -11,8 +11,9 @@
 namespace proxkit::io {
 namespace {
 
-/// Version 2 adds patterns of other kinds. A file that needs none is written as version 1.
-constexpr double newest_version = 2;
+/// Version 2 adds patterns and frequencies, and 3 Haar's patterns and gaps in a channel. A file is
+/// written as the earliest version that holds it.
+constexpr double newest_version = 3;
 constexpr double most_pixels = 0x1p31; ///< The Hadamard operator has 32-bit indices.
 
 bool is_index(double value) {
@@ -77,7 +78,7 @@ void require_known_version(const Archive& archive) {
     const Array version = archive.read_list("version");
     if (version.size() != 1)
         fail("'version' must be one number, not {}", version.size());
-    if (version[0] != 1 && version[0] != newest_version)
+    if (!is_index(version[0]) || version[0] < 1 || version[0] > newest_version)
         fail("the measurement file has version {}, and this proxkit reads 1 to {}{}", version[0],
              newest_version, version[0] > newest_version ? "; update proxkit" : "");
 }
@@ -112,15 +113,32 @@ void require_consistent(const Measurements& m) {
         return require_row_each("patterns", m.patterns, m.shape.elements(), b);
     if (!m.frequencies.empty())
         return require_row_each("frequencies", m.frequencies, 2, b);
-    if (b.is_complex() || b.rank() < 1 || b.rank() > 2 || b[0] != m.rows.size())
-        fail("'b' has shape {} and 'rows' has {} entries; 'b' must be real, with one value, or one "
+    const Array& listed = m.haar.empty() ? m.rows : m.haar;
+    if (b.is_complex() || b.rank() < 1 || b.rank() > 2 || b[0] != listed.size())
+        fail("'b' has shape {} and '{}' has {} entries; 'b' must be real, with one value, or one "
              "row of channels, for each",
-             b.text(), m.rows.size());
+             b.text(), m.haar.empty() ? "rows" : "haar", listed.size());
     if (m.b.empty())
         fail("'b' is empty: there are no measurements");
     if (!m.perm.empty() && m.perm.size() != m.shape.elements())
         fail("'perm' has {} entries, but a {} image has {} pixels", m.perm.size(), m.shape.text(),
              m.shape.elements());
+}
+
+void read_haar(const Archive& archive, Measurements& m) {
+    constexpr double most_levels = 31;
+    m.haar = archive.read_list("haar");
+    const Array levels = archive.has("levels") ? archive.read_list("levels") : Array();
+    if (levels.size() != 1 || !is_index(levels[0]) || levels[0] < 1 || levels[0] > most_levels)
+        fail("'haar' needs 'levels', one whole number from 1 to {}", most_levels);
+    m.haar_levels = static_cast<std::size_t>(levels[0]);
+}
+
+double version_of(const Measurements& m) {
+    for (std::size_t i = 0; i < m.b.size(); ++i)
+        if (std::isnan(m.b[i]))
+            return 3;
+    return !m.haar.empty() ? 3 : m.rows.empty() ? 2 : 1;
 }
 
 Measurements measurements_in(const std::string& path, Narrow indices) {
@@ -130,6 +148,7 @@ Measurements measurements_in(const std::string& path, Narrow indices) {
         const char* kind = archive.has("rows")          ? "rows"
                            : archive.has("patterns")    ? "patterns"
                            : archive.has("frequencies") ? "frequencies"
+                           : archive.has("haar")        ? "haar"
                                                         : "rows";
         for (const char* name : {"b", kind, "shape"})
             if (!archive.has(name))
@@ -142,14 +161,16 @@ Measurements measurements_in(const std::string& path, Narrow indices) {
             indices = Narrow::never;
         if (archive.has("rows"))
             m.rows = archive.read_list("rows", indices);
-        else
+        else if (archive.has("patterns") || archive.has("frequencies"))
             (archive.has("patterns") ? m.patterns : m.frequencies) = archive.read(kind);
+        else
+            read_haar(archive, m);
         m.b = archive.read("b");
         if (archive.has("perm"))
             m.perm = archive.read_list("perm", indices);
         // MATLAB has no vectors, only rows and columns.
-        const std::size_t count =
-            m.rows.size() + m.patterns.size() / m.shape.size() + m.frequencies.size() / 2;
+        const std::size_t count = m.rows.size() + m.haar.size() +
+                                  m.patterns.size() / m.shape.size() + m.frequencies.size() / 2;
         if (archive.is_matlab() && m.b.shape().elements() == count)
             m.b = m.b.reshaped(Shape({count}, m.b.shape().is_complex()));
         if (archive.has("variance"))
@@ -203,13 +224,17 @@ void write_measurements(const std::string& path, const Measurements& measurement
     const Variable shown =
         !measurements.patterns.empty()      ? Variable{"patterns", measurements.patterns}
         : !measurements.frequencies.empty() ? Variable{"frequencies", measurements.frequencies}
+        : !measurements.haar.empty()        ? Variable{"haar", measurements.haar, true}
                                             : Variable{"rows", measurements.rows, true};
-    const double version = shown.name == "rows" ? 1 : newest_version;
+    const auto number = [](double value) { return Array(Shape(), std::vector{value}); };
     std::vector<Variable> variables{
         {"b", measurements.b},
         shown,
         {"shape", Array(std::vector<double>(extents.begin(), extents.end())), true},
-        {"version", Array(Shape(), std::vector{version}), true}};
+        {"version", number(version_of(measurements)), true}};
+    if (!measurements.haar.empty())
+        variables.push_back(
+            {"levels", number(static_cast<double>(measurements.haar_levels)), true});
     if (!measurements.perm.empty())
         variables.push_back({"perm", measurements.perm, true});
     if (!measurements.variance.empty())

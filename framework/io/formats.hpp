@@ -71,6 +71,11 @@ bool is_scipy_sparse(const std::vector<std::string>& names);
 SparseMatrix read_scipy_sparse(std::string_view form,
                                const std::function<Array(const std::string&)>& read);
 
+bool is_network(const std::vector<std::string>& names);
+/// For each layer its counts of outputs and of inputs, its kernels, and its biases.
+Array read_network(const std::vector<std::string>& names,
+                   const std::function<Array(const std::string&)>& read);
+
 /// As read_text, with errors that do not yet name the file.
 std::string decoded_text(const Source& source);
 

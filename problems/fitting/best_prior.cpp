@@ -56,7 +56,7 @@ Problem with_best_prior(const Setup& setup, const Declaration& declaration, Defa
     std::string chosen;
     for (const Parameter* parameter : open) {
         for (const std::string& choice : std::span(parameter->choices).subspan(1)) {
-            if (choice == "auto" || silent.context().deadline.has_passed())
+            if (choice == "auto" || choice == "learned" || silent.context().deadline.has_passed())
                 continue;
             Spec other = best.spec;
             other.arguments.insert_or_assign(parameter->name, choice);

@@ -1,10 +1,12 @@
 #include "fit.hpp"
 
 #include "choice.hpp"
+#include "learned.hpp"
 #include "modelling/arrays.hpp"
 #include "risk.hpp"
 #include "validation.hpp"
 
+#include <proxkit/config.hpp>
 #include <proxkit/detail/text.hpp>
 
 #include <algorithm>
@@ -12,7 +14,8 @@
 namespace proxkit::fitting {
 namespace {
 
-Problem scrutinised(const Model& model, double weight, detail::Scrutiny scrutiny) {
+Problem scrutinised(const Model& given, double weight, detail::Scrutiny scrutiny) {
+    const Model model = given.learned && scrutiny.path.empty() ? guarded(given, weight) : given;
     if (model.examine)
         scrutiny.examine = [examine = model.examine, weight](const Array& x) {
             return examine(x, weight);
@@ -22,7 +25,7 @@ Problem scrutinised(const Model& model, double weight, detail::Scrutiny scrutiny
         validate(registry, fit(), weight, options, result);
     };
     scrutiny.weight = model.weight;
-    scrutiny.at = [model](double other) { return posed(model, other); };
+    scrutiny.at = [given](double other) { return posed(given, other); };
     scrutiny.risks = [fit = model.fit, weight](const Registry& registry,
                                                std::vector<double> weights) {
         if (weights.empty())
@@ -54,6 +57,16 @@ Problem posed(const Model& model, double weight, std::vector<Trial> trials) {
     return scrutinised(model, weight, {.trials = std::move(trials)});
 }
 
+Result solve_roughly(const Registry& registry, Problem problem, double tolerance) {
+    return solve(
+        registry.notifying({}).with({.deadline = registry.context().deadline, .is_trial = true}),
+        std::move(problem),
+        {.tol = tolerance,
+         .max_iter = 3000,
+         .precision = config::has_f64 ? Precision::f64 : Precision::f32,
+         .keep_y = false});
+}
+
 Parameter lambda_parameter(const std::string& help, bool may_be_zero) {
     const Parameter lambda =
         Parameter::number("lambda",
@@ -80,9 +93,10 @@ bool doubt_and_mend(const Setup& setup, Doubt doubt, const std::string& cure,
     return mends(setup);
 }
 
-Problem with_lambda(const Setup& setup, const Model& model, const std::function<double()>& guess,
+Problem with_lambda(const Setup& setup, Model model, const std::function<double()>& guess,
                     Arguments estimates, Default left_out) {
     const Value* given = setup.has("lambda") ? &setup.value("lambda") : nullptr;
+    model.learned = learned_in(setup);
     Problem problem;
     if (given != nullptr ? given->text() != nullptr : left_out == Default::choice)
         problem = chosen(setup, model, guess(), estimates);
@@ -92,7 +106,7 @@ Problem with_lambda(const Setup& setup, const Model& model, const std::function<
         problem = posed(model, 0);
     else
         problem = posed(model, modelling::lambda_or(setup, estimates, guess));
-    problem.estimates = std::move(estimates);
+    problem.estimates.merge(estimates);
     return problem;
 }
 

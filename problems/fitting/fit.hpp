@@ -55,6 +55,12 @@ struct Fit {
     std::function<std::optional<Snr>(const Array& x, const Forecast&)> snr{};
 };
 
+/// A denoiser that takes the place of TV wherever it predicts the readings better.
+struct Learned {
+    Registry registry; ///< It gets the notice of which was taken.
+    Spec denoiser;
+};
+
 /// Numbers about a model's readings are worked out only if someone asks.
 struct Model {
     Family family; ///< Of all the readings.
@@ -62,7 +68,16 @@ struct Model {
     /// The doubts that a solution with this weight raises.
     std::function<std::vector<Doubt>(const Array& x, double weight)> examine{};
     std::string weight = "lambda";
+
+    std::optional<Learned> learned{};
+    /// For that: the deviation of the readings' noise in the unit of x, as this weight presumes it.
+    std::function<double(double weight)> noise{};
+    bool is_denoising = false; ///< The readings are x itself, with that noise.
+    bool hides_detail = false; ///< They hardly show some errors, so the denoiser must win clearly.
 };
+
+/// Empty unless the option `regularizer` is "learned".
+std::optional<Learned> learned_in(const Setup& setup);
 
 /// The problem with this weight, which solve() can check. `trials` are those that chose it.
 Problem posed(const Model& model, double weight, std::vector<Trial> trials = {});
@@ -80,8 +95,14 @@ bool doubt_and_mend(const Setup& setup, Doubt doubt, const std::string& cure,
 enum class Default { guess, choice, exact };
 
 /// The problem as `lambda` asks for it. A choice starts from the guess. Either joins `estimates`.
-Problem with_lambda(const Setup& setup, const Model& model, const std::function<double()>& guess,
+Problem with_lambda(const Setup& setup, Model model, const std::function<double()>& guess,
                     Arguments estimates, Default left_out = Default::guess);
+
+/// A solve on the way to another, which says nothing and ends on its residuals.
+Result solve_roughly(const Registry& registry, Problem problem, double tolerance);
+inline Array trial_solution(const Registry& registry, Problem problem, double tolerance) {
+    return solve_roughly(registry, std::move(problem), tolerance).x;
+}
 
 /// For the functions of a Fit, which outlive a set-up and repeat none of its warnings.
 inline Registry lasting(const Setup& setup) {

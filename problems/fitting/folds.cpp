@@ -2,6 +2,7 @@
 
 #include "modelling/arrays.hpp"
 
+#include <proxkit/detail/random.hpp>
 #include <proxkit/parallel.hpp>
 
 #include <cmath>
@@ -34,6 +35,19 @@ std::vector<Fold> folds_of(const Fit& fit, std::size_t count, double share) {
     if (folds.empty())
         throw Error("there are too few readings to hold any out, as `validate` and auto do");
     return folds;
+}
+
+std::size_t telling_folds(double count, double share) {
+    constexpr double most = 10;
+    return static_cast<std::size_t>(std::min(std::ceil(telling_count / (share * count)), most));
+}
+
+Array nudge_of(const Fit& fit) {
+    detail::Random random(0);
+    return tabulate(fit.readings.shape(), [&](std::size_t i) {
+        const double sign = random.below(2) == 0 ? 1 : -1;
+        return std::isnan(fit.readings[i]) ? 0 : sign * (fit.deviation ? fit.deviation(i) : 1);
+    });
 }
 
 Array misses_of(const Array& prediction, const Array& readings) {

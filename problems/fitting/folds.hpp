@@ -12,6 +12,17 @@ struct Fold {
 /// Each fold holds out another `share` of the groups, evenly spread. Throws if they are too few.
 std::vector<Fold> folds_of(const Fit& fit, std::size_t count, double share);
 
+/// So many folds of that share hold out enough of `count` readings to tell a mean square to a
+/// quarter of a dB, within reason.
+std::size_t telling_folds(double count, double share);
+inline constexpr double telling_count = 600;
+
+/// Random signs, each times any deviation of its reading, and 0 where there is none.
+Array nudge_of(const Fit& fit);
+/// Against the noise, or the miss of a reading that was left out. A smaller one would drown in the
+/// error of the solves.
+inline constexpr double small_nudge = 0.2;
+
 /// prediction − readings, and 0 where there is no reading.
 Array misses_of(const Array& prediction, const Array& readings);
 

@@ -3,8 +3,6 @@
 #include "modelling/arrays.hpp"
 #include "working_set.hpp"
 
-#include <proxkit/detail/random.hpp>
-
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -12,10 +10,6 @@
 namespace proxkit::fitting {
 
 using modelling::tabulate;
-
-/// Against the noise, or the miss of a reading that was left out. A smaller one would drown in the
-/// error of the solves.
-constexpr double small_nudge = 0.2;
 
 Risk::Risk(const Registry& registry, Fit fit, bool is_exact)
     : registry_(registry), fit_(std::move(fit)) {
@@ -25,12 +19,7 @@ Risk::Risk(const Registry& registry, Fit fit, bool is_exact)
         for (const Fold& fold : folds_)
             families_.push_back(fit_.model(fold.given));
     } else {
-        detail::Random random(0);
-        nudge_ = tabulate(fit_.readings.shape(), [&](std::size_t i) {
-            const double sign = random.below(2) == 0 ? 1 : -1;
-            return std::isnan(fit_.readings[i]) ? 0
-                                                : sign * (fit_.deviation ? fit_.deviation(i) : 1);
-        });
+        nudge_ = nudge_of(fit_);
     }
     epsilon_ = fit_.deviation ? small_nudge : 0;
     paths_.resize(folds_.empty() ? 2 : folds_.size());

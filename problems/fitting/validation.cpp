@@ -12,9 +12,8 @@
 namespace proxkit::fitting {
 namespace {
 
-/// So many misses give their mean square to a quarter of a dB. Leaving out more at once would only
-/// make the model another, so few readings take more folds.
-constexpr double telling_count = 600, largest_share = 0.1, most_folds = 10;
+/// Leaving out more at once would only make the model another, so few readings take more folds.
+constexpr double largest_share = 0.1;
 
 /// Below this SNR, in dB, a picture is mostly error.
 constexpr double least_snr = 2;
@@ -49,16 +48,14 @@ struct Outcome {
 /// `count` is that of the readings that vary independently.
 Outcome held_out(const Registry& registry, const Fit& fit, double weight, const Options& options,
                  const Array& x, double count, double share) {
-    const std::vector<Fold> folds = folds_of(
-        fit,
-        static_cast<std::size_t>(std::min(std::ceil(telling_count / (share * count)), most_folds)),
-        share);
+    const std::vector<Fold> folds = folds_of(fit, telling_folds(count, share), share);
     Outcome outcome{{.share = share}};
     for (const Fold& fold : folds) {
         const Result partial =
             solve(registry, fit.model(fold.given)(weight), for_a_fold(options, registry));
         outcome.has_converged =
-            outcome.has_converged && (partial.status == Status::converged || options.tol == 0.0);
+            outcome.has_converged && (partial.status == Status::converged ||
+                                      partial.status == Status::finished || options.tol == 0.0);
         outcome.forecast.miss += squared_distance(fit.predict(partial.x), fold.held_out);
         if (fit.snr)
             outcome.forecast.change +=

@@ -18,13 +18,15 @@ double pitch_of(const Regularizer::Grid& grid) {
 std::vector<Parameter> Regularizer::parameters(std::vector<Parameter> own,
                                                const std::string& other) {
     std::vector<std::string> choices{"tv", "tgv", "huber", "anisotropic"};
-    if (!other.empty())
-        choices.push_back(other);
+    choices.push_back(other.empty() ? "learned" : other);
     choices.emplace_back("auto");
-    own.push_back(Parameter::choice("regularizer", choices,
-                                    "The prior: tv for flat regions, tgv for shaded ones, huber "
-                                    "for soft ones, anisotropic for edges along the axes. auto "
-                                    "tries each, and each boundary unless one is given."));
+    own.push_back(Parameter::choice(
+        "regularizer", choices,
+        std::string("The prior: tv for flat regions, tgv for shaded ones, huber for soft ones, "
+                    "anisotropic for edges along the axes. auto tries each, and each boundary "
+                    "unless one is given.") +
+            (other.empty() ? " learned, which auto leaves out, is a network for photographs."
+                           : "")));
     own.push_back(Parameter::number("tgv-ratio", "The weight of TGV's second order over its first, "
                                                  "in pixels; by default 2. More is nearer to TV.")
                       .above(0)
@@ -33,6 +35,13 @@ std::vector<Parameter> Regularizer::parameters(std::vector<Parameter> own,
                                                    "default it suits the image's contrast.")
                       .above(0)
                       .optional());
+    if (other.empty()) {
+        own.push_back(
+            Parameter::array("weights", "For learned: a .npz file of the network's layers.")
+                .optional());
+        own.push_back(Parameter::function("denoiser", "For learned: one in place of that network.")
+                          .optional());
+    }
     own.push_back(fitting::no_mend_parameter());
     return own;
 }
@@ -40,8 +49,11 @@ std::vector<Parameter> Regularizer::parameters(std::vector<Parameter> own,
 Regularizer::Regularizer(const Setup& setup, Grid grid, const std::function<double()>& contrast,
                          Arguments& estimates)
     : name_(setup.choice("regularizer")), grid_(std::move(grid)) {
-    for (const auto& [option, owner] : {std::pair("tgv-ratio", "tgv"), {"huber-delta", "huber"}})
-        if (setup.has(option) && name_ != owner)
+    for (const auto& [option, owner] : {std::pair("tgv-ratio", "tgv"),
+                                        {"huber-delta", "huber"},
+                                        {"weights", "learned"},
+                                        {"denoiser", "learned"}})
+        if (setup.is_given(option) && name_ != owner)
             throw Error(std::string(option) + " is for the regularizer " + owner +
                         ", and that is " + name_);
     ratio_ = setup.has("tgv-ratio") ? setup.number("tgv-ratio") : 2;
@@ -75,7 +87,12 @@ Spec Regularizer::norm(double weight) const {
 
 void Regularizer::add_to(Problem& problem, double lambda) const {
     const Spec gradient = differences("gradient");
-    if (name_ == "tv") {
+    if (const Shape& shape = problem.shape.value();
+        name_ == "learned" && (shape.rank() != (grid_.has_channels ? 3 : 2) || shape.is_complex()))
+        throw Error("the regularizer learned takes one real image of two axes beside any channels, "
+                    "and x has shape " +
+                    shape.text());
+    if (name_ == "tv" || name_ == "learned") {
         problem.terms.push_back({norm(lambda), gradient});
     } else if (name_ == "huber") {
         problem.terms.push_back(
@@ -92,6 +109,16 @@ void Regularizer::add_to(Problem& problem, double lambda) const {
     } else {
         problem.terms.push_back({{"l1", {{"weight", lambda}}}, gradient});
     }
+}
+
+double Regularizer::take_tv_from(Problem& problem) {
+    const auto tv =
+        std::ranges::find(problem.terms, "gradient", [](const Term& term) { return term.A.name; });
+    double lambda = *tv->g.arguments.at("weight").number();
+    if (const auto spacing = tv->A.arguments.find("spacing"); spacing != tv->A.arguments.end())
+        lambda /= std::ranges::min(spacing->second.array()->values<double>());
+    problem.terms.erase(tv);
+    return lambda;
 }
 
 /// Bredies, Kunisch and Pock (2010): the least ‖Dx + w‖ + ratio·‖Ew‖ over all fields w. Lengths

@@ -15,7 +15,7 @@ public:
     };
 
     /// A problem's own parameters, and then `regularizer` with those that tune it. The problem
-    /// sees to any `other` choice itself.
+    /// sees to any `other` choice itself, which takes the place of "learned".
     static std::vector<Parameter> parameters(std::vector<Parameter> own,
                                              const std::string& other = {});
 
@@ -32,8 +32,12 @@ public:
     /// Whether clipping x to a range can never raise it.
     [[nodiscard]] bool allows_clipping() const { return name_ != "tgv"; }
 
-    /// Adds λ·R(x), once the problem has its f and its shape.
+    /// Adds λ·R(x), once the problem has its f and its shape. For "learned" that is TV, which
+    /// fitting::guarded then replaces.
     void add_to(Problem& problem, double lambda) const;
+
+    /// Takes that TV out again, and returns its λ for differences over one pixel.
+    static double take_tv_from(Problem& problem);
 
 private:
     [[nodiscard]] Spec differences(const std::string& name, double unit = 1) const;

@@ -121,6 +121,10 @@ Problem Restoration::finished(Problem problem, const Regularizer& prior, double 
     return problem;
 }
 
+double Restoration::noise(const Array& b) const {
+    return std::min(noise_in_flats(b, space_), statistics_of(b, space_).noise);
+}
+
 /// Outliers have no variance to speak of, so there readings are held out.
 fitting::Fit Restoration::fit_of(const Array& b, const std::string& fit,
                                  const std::function<fitting::Family(const Array&)>& model) const {
@@ -136,10 +140,8 @@ fitting::Fit Restoration::fit_of(const Array& b, const std::string& fit,
                                   [&](std::size_t i) { return nudged[i] < 0 ? 0 : nudged[i]; }));
         };
     } else if (fit == "l2") {
-        if (const double noise =
-                std::min(noise_in_flats(b, space_), statistics_of(b, space_).noise);
-            noise > 0)
-            described.deviation = [noise](std::size_t /*i*/) { return noise; };
+        if (const double deviation = noise(b); deviation > 0)
+            described.deviation = [deviation](std::size_t /*i*/) { return deviation; };
     }
     return described;
 }

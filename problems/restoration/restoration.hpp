@@ -39,6 +39,9 @@ public:
     /// Adds λ·R(x) to a problem that is posed on b's layout, and makes it speak of the user's.
     [[nodiscard]] Problem finished(Problem problem, const Regularizer& prior, double lambda) const;
 
+    /// The standard deviation of white noise in readings of b's shape.
+    [[nodiscard]] double noise(const Array& b) const;
+
     /// The readings `b`, whose noise suits the option `fit`, or is unknown if that is "none". x is
     /// read as it is, unless the caller says otherwise.
     [[nodiscard]] fitting::Fit

@@ -97,7 +97,7 @@ Array plain_inverse(const Registry& registry, const Measurements& measurements) 
     using T = std::conditional_t<config::has_f64, double, float>;
     constexpr int most_steps = 25;
     Array start = back_project(registry, measurements);
-    if (!measurements.rows.empty())
+    if (has_orthonormal_rows(measurements))
         return start;
     const auto map = registry.linear_operator<T>(pattern_of(measurements), start.shape());
     std::vector<T> r(start.values<T>().begin(), start.values<T>().end()), p = r;

@@ -6,8 +6,25 @@
 #include <utility>
 
 namespace proxkit::imaging {
+namespace {
+
+std::vector<std::size_t> coarsest_readings(const Measurements& given) {
+    const auto is_coarse = [&](std::size_t index, std::size_t axis) {
+        return index << given.haar_levels < given.shape[axis];
+    };
+    std::vector<std::size_t> readings;
+    for (std::size_t i = 0; i < given.haar.size(); ++i)
+        if (const auto place = static_cast<std::size_t>(given.haar[i]);
+            is_coarse(place / given.shape[1], 0) && is_coarse(place % given.shape[1], 1))
+            readings.push_back(i);
+    return readings;
+}
+
+} // namespace
 
 std::vector<std::size_t> readings_of_mean(const Measurements& given) {
+    if (!given.haar.empty())
+        return coarsest_readings(given);
     if (given.rows.empty()) {
         double sum = 0;
         for (std::size_t pixel = 0; !given.patterns.empty() && pixel < given.shape.size(); ++pixel)
@@ -37,13 +54,16 @@ bool fixes_mean(const Measurements& given) {
 
 /// ⟨x, 1⟩ / n = ⟨b, B1⟩ / n, over all channels.
 double mean_level(const Measurements& given) {
-    const std::size_t pixels = given.shape.size(), channels = given.b.size() / given.rows.size();
+    const std::size_t pixels = given.shape.size(), channels = channel_count(given);
     double sum = 0;
-    for (const std::size_t reading : readings_of_mean(given))
-        for (std::size_t k = 0; k < channels; ++k)
-            sum +=
-                given.b[reading * channels + k] *
-                std::sqrt(std::bit_floor(pixels - static_cast<std::size_t>(given.rows[reading])));
+    for (const std::size_t reading : readings_of_mean(given)) {
+        const std::size_t covered =
+            given.rows.empty()
+                ? std::size_t{1} << 2 * given.haar_levels
+                : std::bit_floor(pixels - static_cast<std::size_t>(given.rows[reading]));
+        for (std::size_t i = reading * channels; i < (reading + 1) * channels; ++i)
+            sum += std::isnan(given.b[i]) ? 0 : given.b[i] * std::sqrt(covered);
+    }
     return sum / static_cast<double>(pixels * channels);
 }
 
@@ -58,7 +78,7 @@ double white_level(const Measurements& given) {
     const auto add_up_to = [&](std::size_t end, double count) {
         double sum = energy;
         for (std::size_t i = std::exchange(next, end); i < end; ++i)
-            sum += given.b[i] * given.b[i] / count;
+            sum += std::isnan(given.b[i]) ? 0 : given.b[i] * given.b[i] / count;
         energy = sum;
     };
     for (const std::size_t reading : readings_of_mean(given)) {

@@ -10,7 +10,7 @@ namespace proxkit::imaging {
 std::vector<std::size_t> readings_of_mean(const Measurements& given);
 bool fixes_mean(const Measurements& given);
 
-/// For Walsh-Hadamard rows.
+/// For Walsh's and Haar's patterns.
 double mean_level(const Measurements& given);
 
 /// The paper's σ = 5 is for images in [0, 1]. This guesses what stands for that 1 here.

@@ -24,12 +24,10 @@ constexpr double unlikely = 4;
 /// The sum over the channels, of every `step`th reading.
 Series total_of(const Array& b, std::size_t step = 1) {
     const std::size_t width = b.size() / b.shape()[0];
-    Series total;
-    for (std::size_t first = 0; first < b.size(); first += step * width) {
-        total.push_back(0);
-        for (std::size_t i = first; i < first + width; ++i)
-            total.back() += b[i];
-    }
+    Series total((b.shape()[0] + step - 1) / step);
+    for (std::size_t k = 0; k < total.size(); ++k)
+        for (std::size_t i = 0; i < width; ++i)
+            total[k] += b[k * step * width + i];
     return total;
 }
 
@@ -55,21 +53,39 @@ Span span_of(const std::vector<Series>& all) {
     return span;
 }
 
+/// Of the readings with each slow change.
+using Agreements = std::array<Agreement, slow_changes + 1>;
+
+Agreements agreements_of(const Series& rest) {
+    Agreements all;
+    for (std::size_t i = 0; i < rest.size(); ++i) {
+        const auto changes = slow_changes_at(i, rest.size());
+#pragma GCC unroll 4
+        for (std::size_t degree = 0; degree < all.size(); ++degree)
+            all[degree].add(rest[i], changes[degree]);
+    }
+    return all;
+}
+
 /// `light` is what a lamp's drift multiplies; `known` is what the scene has already explained.
-Flaws slow_flaws(const Series& rest, const Series& light, const Span& known) {
-    const auto shows = [&](std::size_t degree) {
+Agreements agreements_of(const Series& rest, const Series& light, const Span& known) {
+    Agreements all;
+    for (std::size_t degree = 0; degree < all.size(); ++degree) {
         Series change(rest.size());
         for (std::size_t i = 0; i < change.size(); ++i)
-            change[i] = degree == 0 ? 1
-                                    : slow_change(degree, i, change.size()) *
-                                          (light.empty() ? 1 : light[i]);
+            change[i] = degree == 0 ? 1 : slow_changes_at(i, change.size())[degree] * light[i];
         const Series unexplained = known.rest_of(change);
-        return dot(unexplained, unexplained) > 1e-9 * dot(change, change) &&
-               std::abs(agreement(rest, unexplained)) > unlikely;
-    };
-    Flaws flaws{.has_offset = shows(0)};
-    for (std::size_t degree = 1; degree <= slow_changes; ++degree)
-        flaws.has_drift = flaws.has_drift || shows(degree);
+        if (dot(unexplained, unexplained) > 1e-9 * dot(change, change))
+            for (std::size_t i = 0; i < rest.size(); ++i)
+                all[degree].add(rest[i], unexplained[i]);
+    }
+    return all;
+}
+
+Flaws slow_flaws(const Agreements& agreements) {
+    const auto shows = [](const Agreement& each) { return std::abs(each.value()) > unlikely; };
+    Flaws flaws{.has_offset = shows(agreements[0]),
+                .has_drift = std::any_of(agreements.begin() + 1, agreements.end(), shows)};
     if (flaws.has_drift)
         flaws.findings.push_back(
             {{"drift", "the readings drift during the scan, as they do when the lamp fades"},
@@ -128,7 +144,7 @@ Flaws flaws_of_masks(const Registry& registry, const Measurements& given) {
                      "they are moved to those",
                      "shift the readings against the patterns"}}};
     const Span layout = span_of(tiles);
-    const Flaws flaws = slow_flaws(layout.rest_of(b), b, layout);
+    const Flaws flaws = slow_flaws(agreements_of(layout.rest_of(b), b, layout));
     // Patterns that sweep the scene read its shading as a drift.
     return flaws.findings.empty() || are_random(registry, balanced(given, true).measurements)
                ? flaws
@@ -156,14 +172,15 @@ Flaws flaws_of_rows(const Measurements& given) {
         return {};
     for (double& value : b)
         value = std::clamp(value, -bound, bound);
-    return slow_flaws(b, {}, {});
-}
-
-bool can_inspect(const Measurements& given) {
-    return given.frequencies.empty() && given.b.shape()[0] >= fewest_to_inspect;
+    return slow_flaws(agreements_of(b));
 }
 
 } // namespace
+
+bool can_inspect(const Measurements& given) {
+    return given.frequencies.empty() && given.haar.empty() && !has_gaps(given) &&
+           given.b.shape()[0] >= fewest_to_inspect;
+}
 
 Flaws flaws_in(const Registry& registry, const Measurements& given) {
     if (!can_inspect(given))
@@ -178,9 +195,9 @@ Flaws flaws_in(const Registry& registry, const Measurements& given, const Array&
     Series rest = total_of(modelling::apply(registry, pattern_of(given), x));
     std::ranges::transform(b, rest, rest.begin(), std::minus());
     if (!given.rows.empty())
-        return slow_flaws(rest, {}, {});
+        return slow_flaws(agreements_of(rest));
     const Span mean = span_of(readings_of_tiles(given, 1));
-    const Flaws flaws = slow_flaws(mean.rest_of(rest), b, mean);
+    const Flaws flaws = slow_flaws(agreements_of(mean.rest_of(rest), b, mean));
     return flaws.findings.empty() || are_random(registry, balanced(given, true).measurements)
                ? flaws
                : Flaws();

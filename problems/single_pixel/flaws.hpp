@@ -19,6 +19,9 @@ struct Flaws {
     std::vector<Finding> findings{};
 };
 
+/// Whether any could be found.
+bool can_inspect(const Measurements& given);
+
 /// Those that show without a solve.
 Flaws flaws_in(const Registry& registry, const Measurements& given);
 

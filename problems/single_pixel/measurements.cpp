@@ -1,5 +1,7 @@
 #include "measurements.hpp"
 
+#include "modelling/arrays.hpp"
+
 #include <proxkit/config.hpp>
 #include <proxkit/detail/text.hpp>
 
@@ -10,6 +12,19 @@ namespace proxkit::imaging {
 namespace {
 
 using Widest = std::conditional_t<config::has_f64, double, float>;
+
+Spec haar_pattern_of(const Measurements& measurements) {
+    const Shape image = image_shape(measurements);
+    const std::size_t channels = channel_count(measurements);
+    std::vector<double> sampled(image.size());
+    for (std::size_t i = 0; i < measurements.b.size(); ++i)
+        sampled[static_cast<std::size_t>(measurements.haar[i / channels]) * channels +
+                i % channels] = 1;
+    return modelling::chain(
+        {{"reshape", {{"shape", measurements.b.shape()}}},
+         {"select", {{"data", Array(image, std::move(sampled))}}},
+         {"wavelet", {{"levels", measurements.haar_levels}, {"channels", image.rank() == 3}}}});
+}
 
 } // namespace
 
@@ -29,6 +44,13 @@ Shape image_shape(const Measurements& measurements) {
 
 std::size_t channel_count(const Measurements& measurements) {
     return measurements.b.shape().rank() == 2 ? measurements.b.shape()[1] : 1;
+}
+
+bool has_gaps(const Measurements& measurements) {
+    std::size_t gaps = 0;
+    for (std::size_t i = 0; channel_count(measurements) > 1 && i < measurements.b.size(); ++i)
+        gaps += std::isnan(measurements.b[i]) ? 1 : 0;
+    return gaps > 0;
 }
 
 std::vector<std::size_t> frequency_places(const Measurements& measurements) {
@@ -57,6 +79,8 @@ Spec pattern_of(const Measurements& measurements) {
         const Spec sample{"select", {{"data", Array(measurements.shape, std::move(sampled))}}};
         return {"compose", {{"of", std::vector<Spec>{sample, "fft"}}}};
     }
+    if (!measurements.haar.empty())
+        return haar_pattern_of(measurements);
     Spec pattern("hadamard", {{"rows", measurements.rows}});
     if (!measurements.perm.empty())
         pattern.arguments.emplace("perm", measurements.perm);
@@ -71,18 +95,27 @@ Measurements channel_of(const Measurements& measurements, std::size_t channel) {
     std::vector<double> b(measurements.b.size() / channels);
     for (std::size_t i = 0; i < b.size(); ++i)
         b[i] = measurements.b[i * channels + channel];
+    std::vector<std::size_t> known;
+    if (channels > 1 && std::ranges::any_of(b, [](double value) { return std::isnan(value); }))
+        for (std::size_t i = 0; i < b.size(); ++i)
+            if (!std::isnan(b[i]))
+                known.push_back(i);
     one.b = {Shape({measurements.b.shape()[0]}, measurements.b.shape().is_complex()), std::move(b)};
     one.variance = {};
-    return one;
+    return known.empty() ? one : only(one, known);
 }
 
 std::vector<double> deviations_of(const Measurements& measurements) {
     const Array& variance = measurements.variance;
     std::vector<double> deviations(variance.empty() ? 0 : channel_count(measurements));
+    std::vector<double> counts(deviations.size());
     for (std::size_t i = 0; i < variance.size(); ++i)
-        deviations[i % deviations.size()] += variance[i];
-    for (double& deviation : deviations)
-        deviation = std::sqrt(deviation / static_cast<double>(variance.shape()[0]));
+        if (!std::isnan(measurements.b[i])) {
+            deviations[i % deviations.size()] += variance[i];
+            ++counts[i % deviations.size()];
+        }
+    for (std::size_t k = 0; k < deviations.size(); ++k)
+        deviations[k] = std::sqrt(deviations[k] / counts[k]);
     return deviations;
 }
 
@@ -98,7 +131,8 @@ Spec near_readings(const Measurements& measurements, const std::vector<double>& 
 
 Measurements only(const Measurements& measurements, const std::vector<std::size_t>& readings) {
     Measurements some = measurements;
-    for (Array* array : {&some.b, &some.rows, &some.patterns, &some.frequencies, &some.variance}) {
+    for (Array* array :
+         {&some.b, &some.rows, &some.patterns, &some.frequencies, &some.variance, &some.haar}) {
         if (array->empty())
             continue;
         const std::size_t width = array->size() / measurements.b.shape()[0];
@@ -127,12 +161,14 @@ Arguments arguments_of(const Measurements& measurements) {
                                       {"variance", measurements.variance}})
         if (!array.empty())
             arguments.emplace(name, array);
+    if (!measurements.haar.empty())
+        arguments.insert({{"haar", measurements.haar}, {"levels", measurements.haar_levels}});
     return arguments;
 }
 
 Array back_project(const Registry& registry, const Measurements& measurements) {
     const Shape shape = image_shape(measurements);
-    const Array b = measurements.b.as<Widest>();
+    const Array b = modelling::filled(measurements.b, 0).as<Widest>();
     std::vector<Widest> x(shape.size());
     registry.linear_operator<Widest>(pattern_of(measurements), shape)
         ->adjoint(b.values<Widest>(), x);

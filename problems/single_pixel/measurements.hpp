@@ -15,7 +15,15 @@ Shape image_shape(const Measurements& measurements);
 
 std::size_t channel_count(const Measurements& measurements);
 
-/// The measurements of one colour or wavelength; and those of some of the patterns.
+/// Whether some channel lacks a pattern that another has. Its reading is then NaN.
+bool has_gaps(const Measurements& measurements);
+/// Whether BBᵀ = I, as for Walsh's and Haar's patterns.
+inline bool has_orthonormal_rows(const Measurements& measurements) {
+    return !measurements.rows.empty() || !measurements.haar.empty();
+}
+
+/// The measurements of one colour or wavelength, without its gaps; and those of some of the
+/// patterns.
 Measurements channel_of(const Measurements& measurements, std::size_t channel);
 Measurements only(const Measurements& measurements, const std::vector<std::size_t>& readings);
 
@@ -29,7 +37,7 @@ Spec near_readings(const Measurements& measurements, const std::vector<double>& 
 /// Where each frequency lies in the row-major DFT. Throws if one is not on its grid.
 std::vector<std::size_t> frequency_places(const Measurements& measurements);
 
-/// Bᵀb
+/// Bᵀb, with 0 in any gap.
 Array back_project(const Registry& registry, const Measurements& measurements);
 
 /// The arguments of the problem tv-cs.

@@ -2,12 +2,10 @@
 
 #include "balance.hpp"
 #include "brightness.hpp"
+#include "fitting/fit.hpp"
 #include "flaws.hpp"
 #include "modelling/arrays.hpp"
 #include "series.hpp"
-
-#include <proxkit/config.hpp>
-#include <proxkit/solver.hpp>
 
 #include <cmath>
 #include <numeric>
@@ -16,16 +14,6 @@ namespace proxkit::imaging {
 namespace {
 
 using modelling::tabulate;
-
-Result solved_roughly(const Registry& registry, Problem problem, double tolerance) {
-    return solve(
-        registry.notifying({}).with({.deadline = registry.context().deadline, .is_trial = true}),
-        std::move(problem),
-        {.tol = tolerance,
-         .max_iter = 3000,
-         .precision = config::has_f64 ? Precision::f64 : Precision::f32,
-         .keep_y = false});
-}
 
 Spec total_variation() {
     return {"gradient", {{"boundary", "neumann"}}};
@@ -51,8 +39,8 @@ std::vector<Series> disturbances_of(const Measurements& gray, const Flaws& flaws
          degree <= (flaws.has_drift ? slow_changes : 0); ++degree) {
         Series& change = all.emplace_back(gray.b.size());
         for (std::size_t i = 0; i < change.size(); ++i)
-            change[i] =
-                slow_change(degree, i, change.size()) * (adds || degree == 0 ? 1 : gray.b[i]);
+            change[i] = slow_changes_at(i, change.size()).at(degree) *
+                        (adds || degree == 0 ? 1 : gray.b[i]);
     }
     return all;
 }
@@ -73,14 +61,14 @@ Series amounts_of(const Registry& registry, Measurements gray,
         return amounts[i % kinds] * all.b[i / kinds * (kinds + 1) + i % kinds];
     });
     const Array found =
-        solved_roughly(registry,
-                       {.terms = {{.g = "group-norm", .sum = {{"x", total_variation()}}},
-                                  {.g = {"point", {{"at", readings.b}}},
-                                   .sum = {{"x", pattern_of(readings)},
-                                           {"amounts", {"matrix", {{"data", columns}}}}}}},
-                        .blocks = {{.name = "x", .shape = gray.shape},
-                                   {.name = "amounts", .shape = Shape{kinds}}}},
-                       3e-4)
+        fitting::solve_roughly(registry,
+                               {.terms = {{.g = "group-norm", .sum = {{"x", total_variation()}}},
+                                          {.g = {"point", {{"at", readings.b}}},
+                                           .sum = {{"x", pattern_of(readings)},
+                                                   {"amounts", {"matrix", {{"data", columns}}}}}}},
+                                .blocks = {{.name = "x", .shape = gray.shape},
+                                           {.name = "amounts", .shape = Shape{kinds}}}},
+                               3e-4)
             .blocks.at("amounts");
     for (std::size_t k = 0; k < kinds; ++k)
         amounts[k] *= found[k];
@@ -100,8 +88,8 @@ Series without_slow_flaws(const Registry& registry, const Measurements& gray, co
     double gain = 1;
     for (std::size_t degree = 1;
          degree <= slow_changes && flaws.has_drift && !gray.patterns.empty(); ++degree)
-        gain -=
-            amounts[amounts.size() - 1 - slow_changes + degree] * slow_change(degree, 0, b.size());
+        gain -= amounts[amounts.size() - 1 - slow_changes + degree] *
+                slow_changes_at(0, b.size()).at(degree);
     for (double& reading : b)
         reading /= gain;
     return b;
@@ -142,7 +130,7 @@ Array rough_solution(const Registry& registry, const Measurements& given) {
         problem.terms.push_back({near, pattern_of(gray)});
     else
         problem.f = {"precomposed", {{"of", near}, {"A", pattern_of(gray)}}};
-    const Array x = solved_roughly(registry, std::move(problem), 1e-2).x;
+    const Array x = fitting::solve_roughly(registry, std::move(problem), 1e-2).x;
     return tabulate(image_shape(given),
                     [&](std::size_t i) { return i % channels == 0 ? x[i / channels] : 0; });
 }

@@ -12,29 +12,52 @@
 namespace proxkit::imaging {
 namespace {
 
-Problem constrained(const Measurements& given, const std::vector<double>& noise,
-                    const modelling::Regularizer& prior, bool nonnegative) {
-    const bool is_hadamard = !given.rows.empty();
+/// The operator of the readings that there are, those readings, and the set around them.
+struct Observed {
+    Spec pattern;
+    Array b;
+    Spec near;
+};
+
+/// Channels with gaps share one ball.
+Observed observed(const Registry& registry, const Measurements& given,
+                  const std::vector<double>& noise) {
+    if (!has_gaps(given))
+        return {pattern_of(given), given.b, near_readings(given, noise)};
+    const Spec sample{"select", {{"data", modelling::known_in(given.b)}}};
+    const Array b = modelling::apply(registry, sample, modelling::filled(given.b, 0));
+    double squares = 0;
+    for (std::size_t i = 0; i < given.b.size(); ++i)
+        squares += std::isnan(given.b[i]) ? 0 : std::pow(noise[i % noise.size()], 2);
+    return {modelling::chain({sample, pattern_of(given)}),
+            b,
+            {"l2-ball", {{"radius", std::sqrt(squares)}, {"center", b}}}};
+}
+
+Problem constrained(const Registry& registry, const Measurements& given,
+                    const std::vector<double>& noise, const modelling::Regularizer& prior,
+                    bool nonnegative) {
+    const bool is_orthonormal = has_orthonormal_rows(given);
     const bool exact = std::ranges::max(noise) == 0;
-    const Spec pattern = pattern_of(given);
-    const Spec near = near_readings(given, noise);
+    const auto [pattern, b, near] = observed(registry, given, noise);
     Problem problem{.shape = image_shape(given), .sigma = 5 / white_level(given)};
     // The constraint that is f holds exactly at every step, but needs orthonormal rows.
-    const bool is_in_f = is_hadamard && !nonnegative;
+    const bool is_in_f = is_orthonormal && !nonnegative;
     if (nonnegative)
         problem.f = {"box", {{"lower", 0}}};
     else if (is_in_f)
-        problem.f = exact ? Spec("affine", {{"A", pattern}, {"b", given.b}})
+        problem.f = exact ? Spec("affine", {{"A", pattern}, {"b", b}})
                           : Spec("precomposed", {{"of", near}, {"A", pattern}});
     prior.add_to(problem, 1);
     if (!is_in_f)
-        problem.terms.push_back({exact ? Spec("point", {{"at", given.b}}) : near, pattern});
-    if (is_hadamard && (!exact || nonnegative))
+        problem.terms.push_back({exact ? Spec("point", {{"at", b}}) : near, pattern});
+    if (is_orthonormal && (!exact || nonnegative))
         problem.x0 = Array(std::vector{mean_level(given)});
     return problem;
 }
 
-/// Were the readings all noise, this would be its deviation. It is 0 if most of them are.
+} // namespace
+
 double most_noise_in(const Measurements& given) {
     constexpr std::size_t fewest = 32;
     const std::vector<std::size_t> means = readings_of_mean(given);
@@ -42,7 +65,7 @@ double most_noise_in(const Measurements& given) {
     std::vector<double> sizes;
     double largest = 0;
     for (std::size_t i = 0; i < given.b.size(); ++i)
-        if (!std::ranges::binary_search(means, i / parts))
+        if (!std::ranges::binary_search(means, i / parts) && !std::isnan(given.b[i]))
             largest = std::max(largest, sizes.emplace_back(std::abs(given.b[i])));
     if (sizes.size() < fewest)
         throw Error(fmt::format("noise is auto, which needs {} readings beside the mean, and there "
@@ -52,18 +75,17 @@ double most_noise_in(const Measurements& given) {
     return most > 1e-7 * largest ? most : 0;
 }
 
-} // namespace
-
 fitting::Family Model::of(const Balanced& given, const std::vector<double>& shares) const {
     return [*this, given, shares](double weight) {
         const Measurements& all = given.measurements;
         std::vector<double> noise = shares;
         for (double& deviation : noise)
             deviation = deviation * weight * given.gain;
-        Problem problem = constrained(all, noise, prior, is_nonnegative);
+        Problem problem = constrained(registry, all, noise, prior, is_nonnegative);
         if (noise.size() > 1 && !is_coupled)
             problem.channel = [*this, all, noise](std::size_t k) {
-                return constrained(channel_of(all, k), {noise.at(k)}, gray_prior, is_nonnegative);
+                return constrained(registry, channel_of(all, k), {noise.at(k)}, gray_prior,
+                                   is_nonnegative);
             };
         problem.plain_inverse = [all, plugins = registry] { return plain_inverse(plugins, all); };
         return problem;
@@ -78,8 +100,11 @@ fitting::Fit Model::fit_of(const Balanced& given, const std::vector<double>& sha
         other.measurements.b = b;
         std::vector<std::size_t> kept;
         for (std::size_t reading = 0; reading < count; ++reading)
-            if (!std::isnan(b[reading * width]))
-                kept.push_back(reading);
+            for (std::size_t i = reading * width; i < (reading + 1) * width; ++i)
+                if (!std::isnan(b[i])) {
+                    kept.push_back(reading);
+                    break;
+                }
         if (kept.size() < count)
             other.measurements = only(other.measurements, kept);
         return of(other, shares);

@@ -24,4 +24,7 @@ struct Model {
                                                             const Measurements& given) const;
 };
 
+/// Were the readings all noise, this would be its deviation. It is 0 if most of them are.
+double most_noise_in(const Measurements& given);
+
 } // namespace proxkit::imaging

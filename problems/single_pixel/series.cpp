@@ -1,6 +1,5 @@
 #include "series.hpp"
 
-#include <array>
 #include <cmath>
 #include <numeric>
 
@@ -27,18 +26,6 @@ Series Span::rest_of(Series series) const {
             series[i] -= along * unit[i];
     }
     return series;
-}
-
-double agreement(const Series& a, const Series& b) {
-    double squares = 0;
-    for (std::size_t i = 0; i < a.size(); ++i)
-        squares += a[i] * b[i] * a[i] * b[i];
-    return squares > 0 ? dot(a, b) / std::sqrt(squares) : 0;
-}
-
-double slow_change(std::size_t degree, std::size_t time, std::size_t count) {
-    const double t = static_cast<double>(2 * time + 1) / static_cast<double>(count) - 1;
-    return std::array{1.0, t, 1.5 * t * t - 0.5, t * (2.5 * t * t - 1.5)}.at(degree);
 }
 
 } // namespace proxkit::imaging

@@ -43,7 +43,7 @@ double gain_of(const Measurements& given) {
 bool are_random(const Registry& registry, const Measurements& given) {
     constexpr double fewest = 32;
     const auto count = static_cast<double>(given.b.shape()[0]);
-    if (!given.frequencies.empty() || count < fewest)
+    if (!given.frequencies.empty() || !given.haar.empty() || has_gaps(given) || count < fewest)
         return false;
     const Measurements gray = channel_of(given, 0);
     const auto height = static_cast<double>(given.shape[0]),

@@ -24,7 +24,7 @@ Result resumed_from(const Checkpoint& checkpoint, const Problem& problem, Option
 }
 
 TEST_CASE("every scheme resumes bit for bit, in both precisions and under both rules") {
-    for (const Plugin* scheme : registry().list(Kind::scheme)) {
+    for (const Plugin* scheme : convex_schemes()) {
         const std::string& name = scheme->declaration.name;
         CAPTURE(name);
         const Problem problem = name == "adm" ? stepped_scene(1) : bounded_denoising();
@@ -46,7 +46,7 @@ TEST_CASE("every scheme resumes bit for bit, in both precisions and under both r
 }
 
 TEST_CASE("every scheme resumes bit for bit from each of its first steps") {
-    for (const Plugin* scheme : registry().list(Kind::scheme)) {
+    for (const Plugin* scheme : convex_schemes()) {
         const std::string& name = scheme->declaration.name;
         CAPTURE(name);
         const Problem problem = name == "accelerated" ? bounded_denoising() : stepped_scene(1);

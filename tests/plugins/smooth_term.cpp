@@ -64,7 +64,7 @@ TEST_CASE("condat-vu and pd3o follow their papers' recurrences") {
 
 TEST_CASE("a scheme that cannot take h is refused by name") {
     std::size_t refused = 0;
-    for (const Plugin* scheme : registry().list(Kind::scheme)) {
+    for (const Plugin* scheme : convex_schemes()) {
         const std::string& name = scheme->declaration.name;
         if (name == "auto" || name == "condat-vu" || name == "pd3o")
             continue;

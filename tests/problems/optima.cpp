@@ -57,7 +57,7 @@ TEST_CASE("every scheme that applies reaches CVXPY's optimum to 1e-6") {
         const std::string instance = name;
         CAPTURE(instance);
         const Problem problem = problem_of(name);
-        for (const Plugin* scheme : registry().list(Kind::scheme))
+        for (const Plugin* scheme : convex_schemes())
             if (applies(scheme->declaration.name, problem))
                 check_reaches_optimum(problem, solved, scheme->declaration.name);
     }

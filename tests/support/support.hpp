@@ -26,6 +26,15 @@ const Registry& registry();
 /// A registry for each CPU level that was built and that this machine runs.
 const std::vector<Registry>& registries();
 
+/// The built-in schemes but those that run a denoiser.
+inline std::vector<const Plugin*> convex_schemes() {
+    std::vector<const Plugin*> all = registry().list(Kind::scheme);
+    std::erase_if(all, [](const Plugin* scheme) {
+        return scheme->declaration.service == Declaration::Service::denoising;
+    });
+    return all;
+}
+
 /// A path under PROXKIT_TEST_DATA, such as "reference/tiny.npz"; empty without that folder.
 std::string shared_file(const std::string& name);
 /// For a test that needs that folder: TEST_CASE("..." * needs_data()).

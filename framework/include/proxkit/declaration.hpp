@@ -94,7 +94,15 @@ struct Declaration {
     Input input = Input::first_parameter;
 
     /// What an operator can do for the solver. It must take the parameters of the built-in one.
-    enum class Service { none, inverse_gram, filter, fourier_transform, cosine_transform };
+    /// `denoising` marks a Denoiser, and a scheme that runs one.
+    enum class Service {
+        none,
+        inverse_gram,
+        filter,
+        fourier_transform,
+        cosine_transform,
+        denoising
+    };
     Service service = Service::none;
 
     /// Of a scheme: how many copies of (x, y) it keeps, for the count of memory.

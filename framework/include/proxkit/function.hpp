@@ -31,6 +31,7 @@ struct FunctionTraits {
     /// If set, it overrides do_gradient, and that has this Lipschitz constant.
     std::optional<double> lipschitz{};
     bool lacks_prox = false; ///< See SmoothFunction.
+    bool denoises = false;   ///< See Denoiser.
 };
 
 template <Real T>

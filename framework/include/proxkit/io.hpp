@@ -72,7 +72,7 @@ PROXKIT_API void write_text(const std::string& path, std::string_view text);
 
 /// b = (H · x.ravel()[perm])[rows], with x row-major and H the orthonormal Walsh-Hadamard matrix.
 struct Measurements {
-    Array b;     ///< (rows) or (rows, channels)
+    Array b;     ///< (rows), or (rows, channels) with NaN where a channel lacks that row
     Array rows;  ///< 0-based
     Array perm;  ///< 0-based; empty for the identity
     Shape shape; ///< (height, width)
@@ -83,6 +83,10 @@ struct Measurements {
     Array frequencies{};
     /// Of the noise in each reading, if that is known, as it is of counted photons.
     Array variance{};
+    /// In place of `rows`: the place of each reading in the row-major table of the operator
+    /// wavelet(family=haar, levels=haar_levels).
+    Array haar{};
+    std::size_t haar_levels = 0;
 };
 
 /// Reads a .npz or .mat file. Checks the shapes; the values are for the operator to check.

@@ -7,6 +7,7 @@
 /// and names it to one of the macros below.
 
 #include <proxkit/config.hpp>
+#include <proxkit/denoiser.hpp>
 #include <proxkit/parallel.hpp>
 #include <proxkit/registry.hpp>
 #include <proxkit/scheme.hpp>
@@ -42,7 +43,10 @@ template <template <class> class Type>
 Plugin plugin_of() {
     using Any = std::conditional_t<config::has_f64, double, float>;
     const bool is_function = std::derived_from<Type<Any>, ProxFunction<Any>>;
-    return {is_function ? Kind::function : Kind::linear_operator, Type<Any>::declaration(),
+    Declaration declaration = Type<Any>::declaration();
+    if (std::derived_from<Type<Any>, Denoiser<Any>>)
+        declaration.service = Declaration::Service::denoising;
+    return {is_function ? Kind::function : Kind::linear_operator, std::move(declaration),
             [](const Setup& setup) -> std::unique_ptr<Component> {
                 if constexpr (config::has_f32 && config::has_f64)
                     if (setup.precision() == Precision::f32)

@@ -86,6 +86,8 @@ struct Problem {
     std::vector<Doubt> doubts{};
     /// How a built-in problem checks its result against its data.
     std::shared_ptr<const detail::Scrutiny> scrutiny{};
+    /// If set, it runs in place of the default scheme.
+    std::optional<Spec> scheme{};
 };
 
 } // namespace proxkit

@@ -59,6 +59,9 @@ public:
     /// precision.
     virtual void shed() {}
 
+    /// A scheme that runs a denoiser has no error to stop by, and ends after so many steps.
+    [[nodiscard]] virtual std::size_t planned_steps() const { return 0; }
+
     /// The members that remember() named. Saving and restoring them resumes a run exactly.
     [[nodiscard]] const std::vector<detail::Remembered>& state() const { return state_; }
 

@@ -25,7 +25,8 @@ enum class Status {
     time_limit,      ///< Likewise.
     precision_limit, ///< They are as good as rounding allows, which is short of the tolerance.
     interrupted,     ///< They are the last iterate; a callback asked to stop.
-    diverged         ///< They mean nothing: the problem has no minimum, or the iterates overflowed.
+    diverged,        ///< They mean nothing: the problem has no minimum, or the iterates overflowed.
+    finished ///< A denoiser took its planned steps. There is no optimum for them to be near.
 };
 
 /// "converged", "iteration-limit" and so on.

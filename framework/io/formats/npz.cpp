@@ -137,6 +137,8 @@ Matrix read_npz(const Source& source) {
     };
     if (source.name.empty() && is_scipy_sparse(names))
         return read_scipy_sparse(scipy_form(source.path), read);
+    if (source.name.empty() && is_network(names))
+        return read_network(names, read);
     return read(chosen_name(source, names));
 }
 

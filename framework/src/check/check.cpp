@@ -115,7 +115,8 @@ private:
                 if (plugin_->kind == Kind::function) {
                     if (const auto h = attempt<T>(
                             spec, on, [&] { return registry_.function<T>(spec, shape); }))
-                        check_function(*h, random_, report_);
+                        (h->traits().denoises ? check_denoiser<T> : check_function<T>)(*h, random_,
+                                                                                       report_);
                 } else if (const auto map = attempt<T>(spec, on, [&] {
                                return registry_.linear_operator<T>(spec, shape);
                            })) {
@@ -130,9 +131,10 @@ private:
         Options options;
         options.precision = precision_of<T>;
         options.threads = 1;
+        const bool is_planned = plugin_->declaration.service == Declaration::Service::denoising;
         for (const Arguments& arguments : modes_for(*plugin_, spec_.arguments, example_, random_)) {
             options.scheme = spec_with(arguments);
-            for (const KnownProblem& known : known_problems())
+            for (const KnownProblem& known : is_planned ? denoising_problems() : known_problems())
                 if (attempt<T>(options.scheme, known.name, [&] {
                         return std::make_unique<Solver>(registry_, known.problem, options);
                     }))

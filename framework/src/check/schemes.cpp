@@ -24,7 +24,7 @@ void solution(const Registry& registry, const KnownProblem& known, const Options
     for (std::size_t done = 0;;) {
         done = solver.step(20 + done / 4).iteration;
         const double primal = farthest(solver.x(), Array(known.x));
-        const double dual = farthest(solver.y(), Array(known.y));
+        const double dual = known.y.empty() ? 0 : farthest(solver.y(), Array(known.y));
         if (primal <= wanted && dual <= wanted)
             return;
         demand(std::isfinite(primal + dual), "it diverges, by step {}", done);

@@ -12,6 +12,9 @@ template <Real T>
 void check_function(const ProxFunction<T>& h, Random& random, Report& report);
 
 template <Real T>
+void check_denoiser(const ProxFunction<T>& denoiser, Random& random, Report& report);
+
+template <Real T>
 void check_operator(const LinearOperator<T>& map, Random& random, Report& report);
 
 struct KnownProblem {
@@ -21,6 +24,8 @@ struct KnownProblem {
 };
 
 std::vector<KnownProblem> known_problems();
+/// For a scheme that runs a denoiser. Their y is not known.
+std::vector<KnownProblem> denoising_problems();
 void check_scheme(const Registry& registry, const KnownProblem& known, const Options& options,
                   Report& report);
 

@@ -9,8 +9,10 @@ Program::Program(Layout cut)
       pool_(layout.spaces.size()) {
     constexpr std::size_t ample = 256;
     results_.reserve(ample);
+    free_results_.reserve(ample);
     parts_.reserve(ample * width_);
     nodes.reserve(2 * ample * width_);
+    used_nodes_.reserve(2 * ample * width_);
     free_nodes_.reserve(2 * ample * width_);
     operations.reserve(ample * width_);
     for (auto& arrays : pool_)
@@ -18,12 +20,13 @@ Program::Program(Layout cut)
 }
 
 int Program::make_result(bool dual) {
-    const auto result = static_cast<std::size_t>(std::ranges::find(results_, 0, &Holding::holders) -
-                                                 results_.begin());
-    if (result == results_.size()) {
+    if (free_results_.empty()) {
+        free_results_.push_back(results_.size());
         results_.emplace_back();
         parts_.resize(parts_.size() + width_);
     }
+    const std::size_t result = free_results_.back();
+    free_results_.pop_back();
     results_[result].is_dual = dual;
     for (std::size_t part = 0; part < parts_of(results_[result]); ++part)
         parts_[result * width_ + part] = make_node((dual ? layout.blocks : 0) + part);
@@ -37,6 +40,7 @@ std::size_t Program::make_node(std::size_t space) {
     }
     const std::size_t node = free_nodes_.back();
     free_nodes_.pop_back();
+    used_nodes_.push_back(node);
     nodes[node].space = space; // Pruning has taken its array, and each sweep sets the rest.
     nodes[node].sum = 0;
     return node;
@@ -56,9 +60,9 @@ void Program::prune() {
     const auto is_wanted = [&](std::size_t node) {
         return is_held(node) || nodes[node].last_reader >= 0;
     };
-    for (Node& node : nodes) {
-        node.is_held = false;
-        node.last_reader = -1;
+    for (const std::size_t node : used_nodes_) {
+        nodes[node].is_held = false;
+        nodes[node].last_reader = -1;
     }
     for (std::size_t result = 0; result < results_.size(); ++result)
         for (std::size_t part = 0;
@@ -73,13 +77,13 @@ void Program::prune() {
         for (const std::size_t input : operations[i].inputs())
             nodes[input].last_reader = static_cast<int>(i);
 
-    free_nodes_.clear();
-    for (std::size_t node = 0; node < nodes.size(); ++node)
-        if (!is_wanted(node)) {
-            if (nodes[node].array)
-                discard(node);
-            free_nodes_.push_back(node);
-        }
+    std::erase_if(used_nodes_, [&](std::size_t node) {
+        if (is_wanted(node))
+            return false;
+        discard(node);
+        free_nodes_.push_back(node);
+        return true;
+    });
 }
 
 void Program::store(std::size_t node) {

@@ -95,7 +95,10 @@ public:
     /// A new result, which a Handle must then hold.
     int make_result(bool dual);
     void retain(int result) { ++results_[static_cast<std::size_t>(result)].holders; }
-    void release(int result) { --results_[static_cast<std::size_t>(result)].holders; }
+    void release(int result) {
+        if (--results_[static_cast<std::size_t>(result)].holders == 0)
+            free_results_.push_back(static_cast<std::size_t>(result));
+    }
 
     /// A node of no result, which lives as long as an operation reads it.
     std::size_t make_node(std::size_t space);
@@ -140,7 +143,7 @@ private:
 
     std::size_t width_; ///< The most parts of a result.
     std::vector<Holding> results_;
-    std::vector<std::size_t> parts_, free_nodes_;
+    std::vector<std::size_t> parts_, free_results_, used_nodes_, free_nodes_;
     std::vector<std::vector<std::shared_ptr<void>>> pool_; ///< By space.
     std::shared_ptr<void> block_;
     std::size_t used_ = 0; ///< Of that block.

@@ -82,8 +82,9 @@ std::optional<Certificate> combined_certificate(const std::vector<Part>& parts, 
 } // namespace
 
 std::size_t badness_of(Status status) {
-    constexpr std::array order{Status::converged,  Status::precision_limit, Status::iteration_limit,
-                               Status::time_limit, Status::interrupted,     Status::diverged};
+    constexpr std::array order{Status::converged,       Status::finished,   Status::precision_limit,
+                               Status::iteration_limit, Status::time_limit, Status::interrupted,
+                               Status::diverged};
     return static_cast<std::size_t>(std::ranges::find(order, status) - order.begin());
 }
 

@@ -108,7 +108,7 @@ public:
 
     [[nodiscard]] Status status(const std::string& name) const {
         const std::string word = text(name);
-        for (const Status status : {Status::converged, Status::precision_limit,
+        for (const Status status : {Status::converged, Status::finished, Status::precision_limit,
                                     Status::iteration_limit, Status::time_limit})
             if (word == to_string(status))
                 return status;
@@ -190,7 +190,8 @@ Checkpoint entries_under(const std::string& prefix, const Checkpoint& all) {
 }
 
 bool is_settled(Status status) {
-    return status == Status::converged || status == Status::precision_limit;
+    return status == Status::converged || status == Status::finished ||
+           status == Status::precision_limit;
 }
 
 std::string goal_of(const Options& options) {

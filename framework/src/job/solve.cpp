@@ -28,7 +28,7 @@ Result solve_and_check(const Registry& registry, Problem problem, Options option
     Result result = job.emplace(registry, std::move(problem), std::move(options)).run();
     job.reset();
     Threads(settings.threads).run([&] {
-        if (checks.examine && result.status == Status::converged)
+        if (checks.examine && badness_of(result.status) <= badness_of(Status::finished))
             result.doubts = checks.examine(result.x);
         if (checks.validate && badness_of(result.status) < badness_of(Status::time_limit))
             checks.validate(timed.notifying({}), settings, result);

@@ -61,9 +61,8 @@ std::shared_ptr<const Explicit> Explicit::for_exact_steps(Engine& engine, double
     const double step = written->step_cost();
     const double cost = work::factors_per_run * written->gram.factor_cost() +
                         work::exact_steps_per_run * (written->gram.solve_cost() + step);
-    const double spent = steps * (engine.precision() == Precision::f32 ? step / 2 : step);
-    return cost <= std::max(work::exact_trifle, spent / work::share_spent_in_vain) ? written
-                                                                                   : nullptr;
+    return cost <= std::max(work::exact_trifle, steps * step / work::share_spent_in_vain) ? written
+                                                                                          : nullptr;
 }
 
 std::shared_ptr<const Explicit> Explicit::for_proofs(Engine& engine, double steps, double factors) {

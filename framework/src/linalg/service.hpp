@@ -10,9 +10,10 @@ namespace proxkit::detail {
 using Service = Declaration::Service;
 
 /// One from outside goes before a built-in one. Null if there is none.
-inline const Plugin* provider_of(const Registry& registry, Service service) {
+inline const Plugin* provider_of(const Registry& registry, Service service,
+                                 Kind kind = Kind::linear_operator) {
     const Plugin* found = nullptr;
-    for (const Plugin* plugin : registry.list(Kind::linear_operator))
+    for (const Plugin* plugin : registry.list(kind))
         if (plugin->declaration.service == service && (found == nullptr || found->built_in))
             found = plugin;
     return found;

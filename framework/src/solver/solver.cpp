@@ -14,6 +14,8 @@ std::string_view to_string(Status status) {
         return "precision-limit";
     case Status::interrupted:
         return "interrupted";
+    case Status::finished:
+        return "finished";
     case Status::diverged:
         break;
     }

@@ -1,5 +1,6 @@
 // How a run begins, moves from f32 to f64, and is saved and restored.
 
+#include "denoising.hpp"
 #include "linalg/spectrum.hpp"
 #include "mixing.hpp"
 #include "run.hpp"
@@ -35,7 +36,8 @@ Registry for_one_run(const Registry& registry, double time_limit) {
 } // namespace
 
 Run::Run(const Registry& registry, Problem problem, Options options)
-    : outer_deadline_(registry.context().deadline), options_(checked(std::move(options))),
+    : outer_deadline_(registry.context().deadline),
+      options_(suited_to(registry, problem, checked(std::move(options)))),
       registry_(for_one_run(registry, options_.time_limit)), problem_(std::move(problem)),
       variables_(registry, problem_, options_.precision), threads_(options_.threads) {
     options_.x0 = variables_.from_user(options_.x0);
@@ -78,6 +80,7 @@ void Run::begin(Precision precision) {
         options_.warm_start.clear();
     }
     scheme_ = registry_.scheme(scheme, start.scheme);
+    require_fitting_denoiser(engine(), *scheme_);
     const bool has_h = engine().spaces().back().is_of_h;
     if (has_h && !scheme_->takes_h())
         throw Error(scheme_->label() +
@@ -85,8 +88,7 @@ void Run::begin(Precision precision) {
                     "term g.");
     if (options_.sigma && options_.tau && !options_.unsafe_steps && !has_h)
         check_steps(engine(), scheme_number("sigma"), scheme_number("tau"));
-    rule_.emplace(options_, *precisions_, start.x_within_f, scheme_->falls_back(),
-                  registry_.context().is_trial);
+    rule_.emplace(options_, *precisions_, start.x_within_f, *scheme_, registry_.context().is_trial);
     engine().finish();
 }
 

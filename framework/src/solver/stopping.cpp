@@ -7,11 +7,11 @@
 namespace proxkit::detail {
 
 StoppingRule::StoppingRule(const Options& options, Precisions& precisions, const Vector& start,
-                           bool falls_back, bool is_trial)
+                           const Scheme& scheme, bool is_trial)
     : precisions_(precisions), stop_(options.stop), is_trial_(is_trial),
-      tol_(options.tol.value_or(verdict::default_tolerance)),
+      planned_(scheme.planned_steps()), tol_(options.tol.value_or(verdict::default_tolerance)),
       max_iter_(static_cast<double>(options.max_iter)), schedule_(is_small(precisions.working())),
-      earlier_(start, falls_back && tol_ > 0),
+      earlier_(start, scheme.falls_back() && tol_ > 0),
       certifier_(precisions, tol_ > 0 ? tol_ : verdict::default_tolerance, options.certify),
       rays_(precisions) {}
 
@@ -23,7 +23,7 @@ void StoppingRule::forget_step() {
 
 void StoppingRule::observe(std::size_t iteration, const Step& step, const Subgradients* witness) {
     forget_step();
-    if (witness == nullptr) {
+    if (witness == nullptr || planned_ > 0) {
         change_.emplace(step);
         return;
     }
@@ -39,6 +39,8 @@ void StoppingRule::observe(std::size_t iteration, const Step& step, const Subgra
 
 void StoppingRule::measure(Record& record) {
     record.change = change_->relative();
+    if (planned_ > 0)
+        record.objective = record.primal_residual = record.dual_residual = std::nan("");
     if (!residuals_)
         return;
     if (proxes_.y.handle() && record.iteration > 1)
@@ -51,6 +53,8 @@ void StoppingRule::measure(Record& record) {
 }
 
 std::optional<Verdict> StoppingRule::judge(Record& record, const Iterate& w) {
+    if (planned_ > 0)
+        return follow_plan(record);
     std::optional<Verdict> verdict;
     if (!std::isfinite(record.change) && precisions_.is_provisional()) {
         request_ = static_cast<double>(is_check(record.iteration) ? Request::start_in_f64
@@ -72,6 +76,17 @@ std::optional<Verdict> StoppingRule::judge(Record& record, const Iterate& w) {
     record.progress = share_done(stop_ == Stop::paper ? record.change : schedule_.least_error(),
                                  tol_, static_cast<double>(record.iteration), max_iter_);
     return verdict;
+}
+
+std::optional<Verdict> StoppingRule::follow_plan(Record& record) const {
+    const double steps = tol_ > 0 ? static_cast<double>(planned_) : max_iter_;
+    record.progress = std::min(1.0, static_cast<double>(record.iteration) / steps);
+    if (!std::isfinite(record.change))
+        return Verdict{Status::diverged, "the iterates are not finite; check the denoiser"};
+    if (tol_ == 0 || record.iteration < planned_)
+        return {};
+    return Verdict{Status::finished, "the denoiser took its planned steps; there is no objective, "
+                                     "so nothing has converged"};
 }
 
 std::optional<Verdict> StoppingRule::check(Record& record, const Iterate& w) {

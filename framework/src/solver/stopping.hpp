@@ -11,10 +11,12 @@ namespace proxkit::detail {
 class StoppingRule {
 public:
     StoppingRule(const Options& options, Precisions& precisions, const Vector& start,
-                 bool falls_back, bool is_trial);
+                 const Scheme& scheme, bool is_trial);
 
     /// Whether the rule needs the residuals of this iteration, or its change.
-    [[nodiscard]] bool is_check(std::size_t iteration) const { return schedule_.is_due(iteration); }
+    [[nodiscard]] bool is_check(std::size_t iteration) const {
+        return planned_ > 0 || schedule_.is_due(iteration);
+    }
     [[nodiscard]] bool needs_change() const { return stop_ == Stop::paper && tol_ > 0; }
 
     /// Whether a check can end in a verdict, and so needs more than x.
@@ -62,12 +64,14 @@ public:
 
 private:
     [[nodiscard]] std::optional<Verdict> check(Record& record, const Iterate& w);
+    [[nodiscard]] std::optional<Verdict> follow_plan(Record& record) const;
     [[nodiscard]] Request request_in_f32(double iteration, const Estimate& estimate);
     [[nodiscard]] Verdict precision_limit(const std::string& advice) const;
 
     Precisions& precisions_;
     Stop stop_;
     bool is_trial_;
+    std::size_t planned_; ///< If above 0, nothing is judged but whether so many steps are done.
     double tol_, max_iter_, urgency_ = 1;
     double request_ = 0, has_shed_ = 0; ///< As numbers that a checkpoint can hold.
 

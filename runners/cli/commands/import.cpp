@@ -50,6 +50,8 @@ imaging::Measurements measurements_of(const Array& readings, Conventions convent
         return imaging::import_masked(readings, conventions, remarks);
     if (given.has("frequencies"))
         return imaging::import_fourier(readings, conventions, remarks.notify);
+    if (conventions.haar != Conventions::Haar::none)
+        return imaging::import_haar(registry, readings, conventions, remarks, estimates);
     if (!finds_order(given)) {
         imaging::Measurements measurements =
             imaging::import_readings(readings, conventions, remarks);
@@ -108,7 +110,7 @@ int import_command(Invocation& invocation) {
                                     {"shape", shape},
                                     {"estimates", estimates},
                                     {"doubts", json_list(doubts)}}));
-    else if (measurements.rows.empty())
+    else if (!imaging::has_orthonormal_rows(measurements))
         fmt::print("{}: {} patterns of a {} image\n", output, count, shape);
     else
         fmt::print("{}: {} of the {} patterns of a {} image\n", output, count,

@@ -41,8 +41,12 @@ Conventions::Patterns read_patterns(const Given& given) {
 
 std::size_t order_index(const Given& given) {
     std::vector<std::string> choices = imaging::order_names();
-    choices.emplace_back("auto");
+    choices.insert(choices.end(), {"auto", "haar"});
     return given.choice("order", choices);
+}
+
+bool is_haar(const Given& given) {
+    return order_index(given) > imaging::order_names().size();
 }
 
 /// An option that would do nothing must not pass for one that did.
@@ -59,6 +63,12 @@ void refuse_mixtures(const Given& given) {
     refuse("patterns", {"frequencies", "index-base"});
     refuse("frequencies", {"pairs", "negative", "binary", "dark", "layout"});
     refuse("negative", {"pairs", "binary"});
+    for (const char* option : {"perm", "binary", "first-reading", "mean"})
+        if (given.has(option) && is_haar(given))
+            throw Error(fmt::format("--{} does not go with --order haar; leave it out", option));
+    for (const char* option : {"levels", "positive-half"})
+        if (given.has(option) && !is_haar(given))
+            throw Error(fmt::format("--{} needs --order haar", option));
     if (given.has("phases") && !given.has("frequencies"))
         throw Error("--phases needs --frequencies");
     if (given.has("patterns") && given.has("normalisation") &&
@@ -84,8 +94,10 @@ Usage import_usage() {
           {{"order", "NAME",
             "natural, the default, sequency, sequency-2d, paley, cake-cutting, cake-cutting-walsh, "
             "russian-doll, zigzag or diagonal. "
-            "auto takes the one that makes a picture."},
-           {"rows", "FILE", "The pattern of each reading; by default the first ones."},
+            "auto takes the one that makes a picture. haar is for a table of wavelets instead."},
+           {"rows", "FILE",
+            "The pattern of each reading, or a column of those for each channel; by default the "
+            "first ones."},
            {"perm", "FILE", "The pixels in the order in which a pattern runs over them."},
            {"index-base", "0|1", "What --rows and --perm count from; by default 0."},
            {"layout", "row|column",
@@ -98,7 +110,10 @@ Usage import_usage() {
            {"frequencies", "FILE",
             "Fourier patterns: two columns of cycles, down and across. A reading is then a real "
             "and an imaginary part."},
-           {"phases", "N", "Each Fourier pattern was read at N equal shifts of phase instead."}}},
+           {"phases", "N", "Each Fourier pattern was read at N equal shifts of phase instead."},
+           {"levels", "N", "Of --order haar. By default, as the readings suggest."},
+           {"positive-half", "first|second",
+            "Of each of those wavelets, along each axis. Likewise."}}},
          {"The readings",
           {{"pairs", "HOW",
             "Each pattern has a positive and a negative reading: interleaved, or in two columns."},
@@ -140,7 +155,8 @@ Conventions read_conventions(const Given& given, ValueReader& reader) {
     return {.shape = given.has("patterns") && !given.has("shape")
                          ? Shape()
                          : read_image_shape(given.text("shape")),
-            .order = static_cast<Conventions::Order>(finds_order(given) ? 0 : order_index(given)),
+            .order = static_cast<Conventions::Order>(
+                finds_order(given) || is_haar(given) ? 0 : order_index(given)),
             .rows = array("rows", true),
             .perm = array("perm"),
             .index_base = given.choice("index-base", {"0", "1"}),
@@ -159,7 +175,12 @@ Conventions read_conventions(const Given& given, ValueReader& reader) {
             .masks = array("patterns"),
             .frequencies = array("frequencies"),
             .phases = given.integer("phases").value_or(0),
-            .mends = !given.has("no-mend")};
+            .mends = !given.has("no-mend"),
+            .haar = !is_haar(given)
+                        ? Conventions::Haar::none
+                        : static_cast<Conventions::Haar>(
+                              1 + given.choice("positive-half", {"auto", "first", "second"})),
+            .levels = given.integer("levels").value_or(0)};
 }
 
 } // namespace proxkit::cli

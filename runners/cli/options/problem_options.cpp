@@ -16,12 +16,12 @@ std::size_t given_by_operand(const Declaration& declaration) {
     const auto& parameters = declaration.parameters;
     if (declaration.input == Input::measurements) {
         constexpr std::size_t in_version_1 = 5; // b, rows, perm, shape and version
-        const bool takes_version_2 = parameters.size() >= in_version_1 + 2 &&
-                                     parameters[in_version_1].name == "patterns" &&
-                                     parameters[in_version_1 + 1].name == "frequencies";
-        const bool takes_variance = takes_version_2 && parameters.size() > in_version_1 + 2 &&
-                                    parameters[in_version_1 + 2].name == "variance";
-        return in_version_1 + (takes_version_2 ? 2 : 0) + (takes_variance ? 1 : 0);
+        constexpr std::array later{"patterns", "frequencies", "variance", "haar", "levels"};
+        std::size_t count = in_version_1;
+        while (count < std::min(parameters.size(), in_version_1 + later.size()) &&
+               parameters[count].name == later.at(count - in_version_1))
+            ++count;
+        return count > in_version_1 + 1 ? count : in_version_1;
     }
     return std::min<std::size_t>(declaration.input == Input::dataset ? 2 : 1,
                                  declaration.parameters.size());

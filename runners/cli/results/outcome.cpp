@@ -20,6 +20,7 @@ std::optional<double> snr_against(const Array& truth, const Result& result) {
 int exit_code(const Result& result, const Options& options) {
     switch (result.status) {
     case Status::converged:
+    case Status::finished:
         return 0;
     case Status::iteration_limit:
         return options.tol == 0.0 ? 0 : 3;
@@ -35,9 +36,11 @@ int exit_code(const Result& result, const Options& options) {
 }
 
 std::string summary_line(const Result& result, std::optional<double> snr_db) {
+    const bool is_planned = std::isnan(result.objective) && result.status != Status::diverged;
     return fmt::format(
-        "{} after {} iteration{} in {:.3g} s: objective {:.7g}{}{}{}", to_string(result.status),
-        result.iterations, result.iterations == 1 ? "" : "s", result.seconds, result.objective,
+        "{} after {} iteration{} in {:.3g} s: {}{}{}{}", to_string(result.status),
+        result.iterations, result.iterations == 1 ? "" : "s", result.seconds,
+        is_planned ? "no objective" : fmt::format("objective {:.7g}", result.objective),
         result.status == Status::converged ? fmt::format(" ({})", to_string(result.evidence)) : "",
         snr_db ? fmt::format(", SNR {:.2f} dB", *snr_db) : "",
         result.certificate ? "; " + result.certificate->message : "");

@@ -47,6 +47,11 @@ struct Conventions {
 
     bool mends = true; ///< Whether a drift of the lamp, which pairs show, is divided out.
 
+    /// Or Haar's wavelets, each of which is positive on its first half or on its second.
+    enum class Haar { none, either_sign, first_half, second_half };
+    Haar haar = Haar::none;
+    std::size_t levels = 0; ///< Of those; 0 if the readings are to tell.
+
     [[nodiscard]] std::size_t sides() const {
         return patterns == Patterns::interleaved_pairs || patterns == Patterns::column_pairs ? 2
                                                                                              : 1;

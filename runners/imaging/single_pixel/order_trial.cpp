@@ -62,8 +62,9 @@ public:
         : registry_(registry), given_(given) {
         Conventions as_numbered = given;
         as_numbered.order = Order::natural;
-        const Measurements all =
-            import_readings(readings, as_numbered, {[](const std::string&) {}});
+        Measurements all = import_readings(readings, as_numbered, {[](const std::string&) {}});
+        if (has_gaps(all))
+            all = channel_of(all, 0);
         const std::size_t channels = all.b.size() / all.rows.size();
         for (std::size_t i = 0; i < all.rows.size(); ++i) {
             if (all.rows[i] == 0)

@@ -37,14 +37,17 @@ Series drift_of(const Series& sums) {
     for (std::size_t degree = 0; degree <= slow_changes; ++degree) {
         Series change(sums.size());
         for (std::size_t i = 0; i < change.size(); ++i)
-            change[i] = slow_change(degree, i, change.size());
+            change[i] = slow_changes_at(i, change.size()).at(degree);
         slow.add(change);
     }
     Series lamp = slow.rest_of(sums);
     std::ranges::transform(sums, lamp, lamp.begin(), std::minus());
     const auto [least, most] = std::ranges::minmax(lamp);
-    if (least <= 0 || most - least < slight * most ||
-        agreement(level.rest_of(sums), level.rest_of(lamp)) < beyond_chance)
+    const Series swing = level.rest_of(sums), slow_swing = level.rest_of(lamp);
+    Agreement agreement;
+    for (std::size_t i = 0; i < sums.size(); ++i)
+        agreement.add(swing[i], slow_swing[i]);
+    if (least <= 0 || most - least < slight * most || agreement.value() < beyond_chance)
         return {};
     for (const double first = lamp.front(); double& gain : lamp)
         gain /= first;

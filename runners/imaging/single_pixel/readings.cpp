@@ -132,10 +132,8 @@ void to_signs(Coefficients& found, std::size_t channels) {
         found.values[i] = 2 * found.values[i] - total[i % channels];
 }
 
-} // namespace
-
-Measurements import_readings(const Array& values, const Conventions& conventions,
-                             const Remarks& remarks) {
+Measurements import_walsh(const Array& values, const Conventions& conventions,
+                          const Remarks& remarks) {
     const Notify& notify = remarks.notify;
     check_shape(conventions);
     const ReadingTable readings(values, conventions);
@@ -197,6 +195,13 @@ Measurements import_readings(const Array& values, const Conventions& conventions
             .perm = perm,
             .shape = conventions.shape,
             .variance = pairs.are_counts() ? Array(shape, std::move(found.variances)) : Array()};
+}
+
+} // namespace
+
+Measurements import_readings(const Array& readings, const Conventions& conventions,
+                             const Remarks& remarks) {
+    return import_channels(readings, conventions, remarks, import_walsh);
 }
 
 } // namespace proxkit::imaging

@@ -25,6 +25,18 @@ Measurements measure(const Registry& registry, const Array& image, const Samplin
 Measurements import_readings(const Array& readings, const Conventions& conventions,
                              const Remarks& remarks);
 
+/// Of one image, by import(its readings, its conventions, remarks).
+using Import = std::function<Measurements(const Array&, const Conventions&, const Remarks&)>;
+/// If the channels differ in their patterns, by NaNs or by columns of `rows`, imports each alone,
+/// and joins them with NaN where one lacks a pattern. Else imports all at once.
+Measurements import_channels(const Array& readings, const Conventions& conventions,
+                             const Remarks& remarks, const Import& import);
+
+/// For conventions with `haar`. What had to be found joins `estimates`.
+Measurements import_haar(const Registry& registry, const Array& readings,
+                         const Conventions& conventions, const Remarks& remarks,
+                         Arguments& estimates);
+
 /// For conventions with `masks`. Their shape may be left empty if that is a stack.
 Measurements import_masked(const Array& readings, const Conventions& conventions,
                            const Remarks& remarks);

@@ -36,8 +36,9 @@ std::size_t full_count(const Array& list, const Conventions& conventions) {
         count = row_count(conventions.frequencies) *
                 (list.shape().rank() == 1 ? std::max<std::size_t>(conventions.phases, 1) : 1);
     else if (!conventions.rows.empty() && !conventions.full_table)
-        count = conventions.rows.size() -
-                (conventions.rows[0] == static_cast<double>(conventions.index_base) ? absent : 0);
+        count =
+            (conventions.rows.shape() == list.shape() ? row_count(list) : conventions.rows.size()) -
+            (conventions.rows[0] == static_cast<double>(conventions.index_base) ? absent : 0);
     if (conventions.patterns == Conventions::Patterns::interleaved_pairs)
         count *= 2;
     return count * conventions.bin + conventions.skip;

@@ -14,7 +14,7 @@ from ._core import version as __version__
 from ._errors import ConvergenceWarning, Error, ProxkitWarning
 from ._files import read_array, read_dataset, read_measurements, read_scan, write_array
 from ._many import solve_many
-from ._plugins import Function, Operator, Scheme, function, operator, scheme
+from ._plugins import Function, Operator, Scheme, denoiser, function, operator, scheme
 from ._prepared import PreparedModel, prepare
 from ._problem import Problem, problem
 from ._registry import isa, load_plugins
@@ -39,6 +39,7 @@ __all__ = [
     "Validation",
     "__version__",
     "check",
+    "denoiser",
     "function",
     "functions",
     "import_readings",

@@ -61,6 +61,11 @@ def _refuse_mixtures(arguments: dict[str, Any]) -> None:
         for other in others:
             if {name, other} <= given:
                 raise Error(f"{other} does not go with {name}; leave one out")
+    is_haar = arguments["order"] == "haar"
+    for name in sorted(given & {"perm", "binary", "first_reading", "mean"}) if is_haar else ():
+        raise Error(f"{name} does not go with order='haar'; leave it out")
+    for name in () if is_haar else sorted(given & {"levels", "positive_half"}):
+        raise Error(f"{name} needs order='haar'")
     if "phases" in given and "frequencies" not in given:
         raise Error("phases needs frequencies")
     if "patterns" in given and arguments["normalisation"] == "orthonormal":
@@ -110,6 +115,8 @@ def import_readings(
     settle: int = 0,
     skip: int = 0,
     no_mend: bool = False,
+    levels: int | None = None,
+    positive_half: Literal["first", "second"] | None = None,
 ) -> dict[str, Array]:
     """Turns an instrument's readings into the arguments of problem("tv-cs").
 
@@ -120,10 +127,10 @@ def import_readings(
     _refuse_mixtures(locals())
     from . import _data
 
-    orders = [*_data.order_names(), "auto"]
+    orders = [*_data.order_names(), "auto", "haar"]
     conventions = {
         "shape": None if shape is None and patterns is not None else _image_space(shape),
-        "order": 0 if order == "auto" else as_choice(order, "order", orders),
+        "order": 0 if order in ("auto", "haar") else as_choice(order, "order", orders),
         "finds_order": order == "auto",
         "finds_layout": layout is None,
         "rows": _optional(rows, "rows"),
@@ -147,6 +154,9 @@ def import_readings(
         "frequencies": _optional(frequencies, "frequencies"),
         "phases": as_count(phases or 0, "phases"),
         "mends": not no_mend,
+        "haar": (order == "haar")
+        * (1 + as_choice(positive_half, "positive_half", ["auto", "first", "second"])),
+        "levels": as_count(levels or 0, "levels"),
     }
     first = _recording(readings, "readings")
     second = None if negative is None else _recording(negative, "negative")

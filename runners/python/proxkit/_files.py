@@ -22,7 +22,7 @@ def encoded(path: PathLike, argument: str) -> bytes:
 
 def as_measurements(fields: dict[str, Any]) -> dict[str, Array]:
     """With integers where the measurement file has them."""
-    indices = fields.keys() & {"rows", "perm", "shape"}
+    indices = fields.keys() & {"rows", "perm", "shape", "haar"}
     return fields | {name: fields[name].astype(np.int64) for name in indices}
 
 

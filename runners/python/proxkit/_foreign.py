@@ -131,6 +131,21 @@ class FunctionAdapter:
         return _fitted(moved, self._space, f"{self._name}.proxdual")
 
 
+class DenoiserAdapter:
+    """A callable of an image and a noise level. Unlike a function, it sees the image's shape."""
+
+    def __init__(self, denoise: Callable[[Array, float], object], space: Space) -> None:
+        self._denoise = denoise
+        self._space = space
+
+    def denoise(self, image: Array, noise: float) -> Array:
+        name = getattr(self._denoise, "__name__", type(self._denoise).__name__)
+        result = _fitted(_called(self._denoise, image, noise), self._space, name)
+        if result.squeeze().shape != image.squeeze().shape:
+            raise Error(f"{name} returned shape {result.shape}, and must return {image.shape}")
+        return result
+
+
 class OperatorAdapter:
     """An object with shape, matvec and rmatvec, and maybe with PyLops's dims and dimsd."""
 

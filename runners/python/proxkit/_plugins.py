@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from functools import partial
-from typing import Any, TypeVar, overload
+from typing import Any, TypeVar, cast, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
@@ -54,6 +54,8 @@ class Plugin(Spec[Made]):
     """A Spec whose arguments may be anything that function() and operator() take."""
 
     def _accepted(self, parameter: Parameter, value: Any) -> object:
+        if parameter.name == "denoiser" and callable(value) and not isinstance(value, Function):
+            return denoiser(value)
         if parameter.type == "function":
             return as_function(value, parameter.name)
         if parameter.type == "operator":
@@ -116,6 +118,16 @@ class Function(Plugin[_core.Function64]):
         self._lacks_value = not adapter.has_value
         self._is_indicator = adapter.indicator
         return adapter
+
+
+class _Denoiser(Function):
+    """A Python callable in place of a prox."""
+
+    _lacks_value = True
+
+    def _lower(self) -> _core.Spec:
+        adapt = partial(_foreign.DenoiserAdapter, cast("Any", self._source))
+        return _core.foreign_denoiser(Plugin._lower(self), adapt)
 
 
 class Operator(Plugin[_core.Operator64]):
@@ -190,11 +202,24 @@ def function(name: object, /, **arguments: object) -> Function:
     Each takes `weight` and `center`. See help(proxkit.functions.l1) for a plugin's parameters.
     """
     if isinstance(name, Function):
-        return Function(name._source, **{**name.arguments, **arguments})
+        return type(name)(name._source, **{**name.arguments, **arguments})
     if not isinstance(name, str) and not _foreign.is_function(name):
         rule = "a plugin's name or an object with a prox method or a gradient method"
         raise _wrong_type("a function", name, rule)
     return Function(name, **arguments)
+
+
+def denoiser(denoise: Callable[[Any, float], object], /, *, noise: float = 1) -> Function:
+    """Any callable denoise(image, noise), to stand as f or as a term's g in place of a function.
+
+    It gets x in its own shape, and the standard deviation of the noise to remove. That falls to
+    `noise` during a run, which then has the status "finished".
+    """
+    if not callable(denoise):
+        raise _wrong_type("a denoiser", denoise, "a callable of an image and a noise level")
+    if not 0 < noise < math.inf:
+        raise Error(f"noise is {noise}, and must be a number > 0")
+    return _Denoiser(denoise, weight=noise**2)
 
 
 def operator(name: object, /, **arguments: object) -> Operator:

@@ -13,7 +13,13 @@ from ._arrays import Array
 from ._errors import Error
 
 Status: TypeAlias = Literal[
-    "converged", "iteration-limit", "time-limit", "precision-limit", "interrupted", "diverged"
+    "converged",
+    "finished",
+    "iteration-limit",
+    "time-limit",
+    "precision-limit",
+    "interrupted",
+    "diverged",
 ]
 History: TypeAlias = "np.recarray[Any, Any]"
 

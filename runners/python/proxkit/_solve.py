@@ -157,7 +157,9 @@ def knows_objective(problem: Problem) -> bool:
 
 
 def is_as_asked(result: Result, options: Options) -> bool:
-    return result.converged or (result.status == "iteration-limit" and options.get("tol") == 0)
+    return result.status in ("converged", "finished") or (
+        result.status == "iteration-limit" and options.get("tol") == 0
+    )
 
 
 def solve(

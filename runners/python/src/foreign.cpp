@@ -2,6 +2,8 @@
 
 #include "convert.hpp"
 
+#include <proxkit/denoiser.hpp>
+
 namespace proxkit::python {
 namespace {
 
@@ -65,6 +67,21 @@ private:
 };
 
 template <Real T>
+class ForeignDenoiser final : public Denoiser<T> {
+public:
+    ForeignDenoiser(const Setup& setup, const nb::object& adapter)
+        : Denoiser<T>(setup.shape()), adapter_(share(adapter)) {}
+
+private:
+    void do_denoise(double noise, std::span<const T> image, std::span<T> out) const override {
+        const nb::gil_scoped_acquire gil;
+        copy_into(out, adapter_->attr("denoise")(copied(this->shape(), image), noise));
+    }
+
+    Shared adapter_;
+};
+
+template <Real T>
 class ForeignOperator final : public LinearOperator<T> {
 public:
     ForeignOperator(const Setup& /*setup*/, const nb::object& adapter)
@@ -104,7 +121,10 @@ Spec adapted(Spec spec, nb::handle adapt) {
             made = std::make_unique<Foreign<double>>(setup, (*adapt)(space));
         return made;
     };
-    spec.plugin = std::make_shared<Plugin>(Plugin{kind, {spec.name, "A Python object"}, make});
+    Declaration declaration{spec.name, "A Python object"};
+    if (std::derived_from<Foreign<double>, Denoiser<double>>)
+        declaration.service = Declaration::Service::denoising;
+    spec.plugin = std::make_shared<Plugin>(Plugin{kind, declaration, make});
     return spec;
 }
 
@@ -112,6 +132,7 @@ Spec adapted(Spec spec, nb::handle adapt) {
 
 void bind_foreign(nb::module_& module) {
     module.def("foreign_function", adapted<Kind::function, ForeignFunction>);
+    module.def("foreign_denoiser", adapted<Kind::function, ForeignDenoiser>);
     module.def("foreign_operator", adapted<Kind::linear_operator, ForeignOperator>);
 }
 

@@ -55,7 +55,9 @@ Conventions to_conventions(const nb::dict& given) {
             .masks = borrow(given["masks"]),
             .frequencies = borrow(given["frequencies"]),
             .phases = count("phases"),
-            .mends = flag("mends")};
+            .mends = flag("mends"),
+            .haar = static_cast<Conventions::Haar>(count("haar")),
+            .levels = count("levels")};
 }
 
 /// From an array, or from a file, which may show where readings were lost.
@@ -80,6 +82,8 @@ imaging::Measurements measurements_of(const Registry& registry, const Array& rea
         return imaging::import_masked(readings, conventions, remarks);
     if (!conventions.frequencies.empty())
         return imaging::import_fourier(readings, conventions, remarks.notify);
+    if (Arguments found; conventions.haar != Conventions::Haar::none)
+        return imaging::import_haar(registry, readings, conventions, remarks, found);
     if (finds_order)
         conventions =
             imaging::best_order(registry, readings, conventions, finds_layout, remarks.notify);

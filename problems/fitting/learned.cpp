@@ -1,0 +1,171 @@
+// A denoiser in place of TV. TV's picture is its start, sets its noise levels, and is what it must
+// beat.
+
+#include "learned.hpp"
+
+#include "folds.hpp"
+#include "modelling/arrays.hpp"
+#include "modelling/regularizer.hpp"
+
+#include <cmath>
+
+namespace proxkit::fitting {
+namespace {
+
+using modelling::tabulate;
+
+/// The last noise level is made of these shares of the mean slope of TV's picture, and of the
+/// noise.
+constexpr double share_of_slope = 0.7, share_of_noise = 1.2;
+/// σ times that level is how hard the denoiser pulls at a pixel. TV pulls with about so many λ.
+constexpr double pull = 2.4;
+/// The gain in the loss, over the loss between the two pictures. That is 0 if they are equally
+/// good, and 1 if the denoiser's error is a part of TV's.
+constexpr double clear_lead = 0.6;
+constexpr double share_held_out = 0.1;
+
+/// A fit that may be exact gains from every digit.
+double tolerance_for(double weight) {
+    return weight > 0 ? 1e-3 : 1e-4;
+}
+
+/// Of height x width, or that with channels last.
+double mean_slope(const Array& x) {
+    const std::size_t row = x.size() / x.shape()[0], pixel = row / x.shape()[1];
+    double sum = 0;
+    for (std::size_t first = 0; first < x.size(); first += row)
+        for (std::size_t i = first; i < first + row; ++i) {
+            const double across = i + pixel < first + row ? x[i + pixel] - x[i] : 0,
+                         down = i + row < x.size() ? x[i + row] - x[i] : 0;
+            sum += std::sqrt(across * across + down * down);
+        }
+    return sum / static_cast<double>(x.size());
+}
+
+/// `x` solves the problem with TV. None if that is flat.
+std::optional<Problem> with_denoiser(const Model& model, Problem problem, double weight,
+                                     const Array& x) {
+    const Learned& learned = model.learned.value();
+    const double lambda = modelling::Regularizer::take_tv_from(problem),
+                 noise = model.noise ? model.noise(weight) : 0;
+    double level = noise;
+    problem.sigma = 1;
+    problem.scheme = {"pnp", {{"steps", 1}}};
+    if (!model.is_denoising) {
+        problem.x0 = problem.substitution
+                         ? modelling::apply(learned.registry, problem.substitution->inverse, x)
+                         : x;
+        level = std::hypot(share_of_slope * mean_slope(problem.x0), share_of_noise * noise);
+        problem.sigma = pull * lambda / level;
+        problem.scheme = "pnp";
+    }
+    if (!(level > 0))
+        return {};
+    Spec denoiser = learned.denoiser;
+    denoiser.arguments.insert_or_assign("weight", *problem.sigma * level * level);
+    problem.terms.push_back({std::move(denoiser)});
+    problem.channel = {};
+    problem.direct_solution = {};
+    return problem;
+}
+
+/// Readings to solve with, each with others whose noise is not theirs. See Risk::of_nudges.
+std::vector<Fold> tests_of(const Fit& fit) {
+    if (!fit.deviation)
+        return folds_of(fit,
+                        telling_folds(static_cast<double>(count_of(fit.readings)), share_held_out),
+                        share_held_out);
+    const auto nudged = [&, nudge = nudge_of(fit)](double by) {
+        return tabulate(nudge.shape(),
+                        [&](std::size_t i) { return fit.readings[i] + by * nudge[i]; });
+    };
+    return {{nudged(small_nudge), nudged(-1 / small_nudge)},
+            {nudged(-small_nudge), nudged(1 / small_nudge)}};
+}
+
+/// `x` is TV's solution of all the readings.
+bool beats_tv(const Model& model, double weight, const Array& x) {
+    const Registry& registry = model.learned.value().registry;
+    const Fit fit = model.fit();
+    const auto loss = [&](const Array& prediction, const Array& readings) {
+        const Array misses = misses_of(prediction, readings);
+        return fit.loss ? fit.loss(misses) : std::pow(modelling::norm(misses), 2);
+    };
+    const std::vector<Fold> tests = tests_of(fit);
+    double of_tv = 0, of_denoiser = 0, between = 0, change = 0, count = 0;
+    for (const Fold& test : tests) {
+        const Problem problem = fit.model(test.given)(weight);
+        const Array partial = trial_solution(registry, problem, tolerance_for(weight));
+        const std::optional<Problem> other = with_denoiser(model, problem, weight, partial);
+        if (!other)
+            return false;
+        const Array by_tv = fit.predict(partial),
+                    by_denoiser =
+                        fit.predict(trial_solution(registry, *other, tolerance_for(weight)));
+        of_tv += loss(by_tv, test.held_out);
+        of_denoiser += loss(by_denoiser, test.held_out);
+        if (model.hides_detail)
+            between += loss(by_denoiser,
+                            modelling::where_known(by_tv, modelling::known_in(test.held_out)));
+        change += std::pow(modelling::norm(misses_of(partial, x)), 2) /
+                  static_cast<double>(tests.size() * x.size());
+        count += static_cast<double>(count_of(test.held_out));
+    }
+    // Where the readings just suffice for an exact picture, TV is far better with all of them.
+    const auto snr = fit.snr ? fit.snr(x, {of_tv / count, change, share_held_out}) : std::nullopt;
+    return of_tv - of_denoiser > clear_lead * between && !(snr && snr->is_rough);
+}
+
+} // namespace
+
+std::optional<Learned> learned_in(const Setup& setup) {
+    if (!setup.is_given("regularizer") || setup.choice("regularizer") != "learned")
+        return {};
+    if (setup.has("weights") && setup.has("denoiser"))
+        throw Error("weights is for the built-in network, and does not go with denoiser");
+    Spec denoiser = setup.has("denoiser") ? setup.value("denoiser").specs()->front() : "network";
+    if (setup.has("weights"))
+        denoiser.arguments.emplace("weights", setup.array("weights"));
+    const Registry& registry = setup.registry();
+    if ((denoiser.plugin ? *denoiser.plugin : registry.find(Kind::function, denoiser.name))
+            .declaration.service != Declaration::Service::denoising)
+        throw Error("denoiser is '" + denoiser.name +
+                    "', which is a convex function and no denoiser");
+    return Learned{registry.with({.deadline = registry.context().deadline}), denoiser};
+}
+
+Model guarded(const Model& model, double weight) {
+    const Registry& registry = model.learned.value().registry;
+    const Array x = trial_solution(registry, model.family(weight), tolerance_for(weight));
+    const bool wins = beats_tv(model, weight, x) && !registry.context().deadline.has_passed();
+    if (!wins)
+        registry.warn(
+            std::string(registry.context().deadline.has_passed()
+                            ? "the time ran out before the learned prior was tested"
+                            : "the learned prior does not predict the readings better than TV") +
+            ", so the result is TV's");
+    const auto changed = [model, wins](const Family& with_tv, std::optional<double> solved,
+                                       const Array& known) {
+        return [=](double own) {
+            Problem problem = with_tv(own);
+            if (wins) {
+                const Array start = own == solved ? known
+                                                  : trial_solution(model.learned->registry, problem,
+                                                                   tolerance_for(own));
+                problem = with_denoiser(model, problem, own, start).value_or(problem);
+            }
+            problem.estimates.emplace("regularizer", problem.scheme ? "learned" : "tv");
+            return problem;
+        };
+    };
+    Model taken = model;
+    taken.family = changed(model.family, weight, x);
+    taken.fit = [changed, with_tv = model.fit] {
+        Fit fit = with_tv();
+        fit.model = [changed, of = fit.model](const Array& b) { return changed(of(b), {}, {}); };
+        return fit;
+    };
+    return taken;
+}
+
+} // namespace proxkit::fitting

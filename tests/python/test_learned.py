@@ -1,0 +1,168 @@
+"""A denoiser in place of a prox, and the learned prior."""
+
+import pickle
+
+import numpy as np
+import proxkit
+import pytest
+from scipy import ndimage
+
+from cases import run, solved
+
+pytestmark = pytest.mark.filterwarnings("ignore::proxkit.ProxkitWarning")
+
+
+def picture(height=64, width=64):
+    """Shading, a soft disc and bent stripes: little of it is flat."""
+    y, x = np.mgrid[:height, :width] / 64
+    disc = np.clip((0.22 - np.hypot(y - 0.3, x - 0.35)) * 40, 0, 1)
+    return (
+        0.3
+        + 0.3 * x * y
+        + 0.3 * disc
+        + 0.15 * np.sin(40 * x + 15 * y**2) * np.clip(20 * (y - 0.6), 0, 1)
+    )
+
+
+TRUTH = picture()
+COLOUR = np.stack([TRUTH, 0.8 * TRUTH + 0.1, 0.9 - 0.5 * TRUTH], -1)
+NOISE = np.random.default_rng(0).standard_normal(COLOUR.shape)
+ANGLES = np.arange(0, 180, 4.0)
+ROUND = TRUTH * np.clip(30 - np.hypot(*(np.mgrid[:64, :64] - 31.5)), 0, 1)
+SINOGRAM = np.array([ndimage.rotate(ROUND, -angle, reshape=False).sum(0) for angle in ANGLES])
+
+CASES = {
+    "scrambled": ("tv-cs", proxkit.measure(TRUTH, 0.25), TRUTH),
+    "ordered": ("tv-cs", proxkit.measure(TRUTH, 0.25, order="zigzag"), TRUTH),
+    "noisy": ("tv-cs", proxkit.measure(TRUTH, 0.4, noise=0.03) | {"noise": "auto"}, TRUTH),
+    "odd size": ("tv-cs", proxkit.measure(picture(57, 43), 0.3), picture(57, 43)),
+    "colour": ("tv-cs", proxkit.measure(COLOUR, 0.25), COLOUR),
+    "denoising": ("tv-denoise", {"image": COLOUR + 0.08 * NOISE}, COLOUR),
+    "channels first": (
+        "tv-inpaint",
+        {"image": np.where(NOISE > 0, COLOUR, np.nan).transpose(2, 0, 1), "channels": "first"},
+        COLOUR.transpose(2, 0, 1),
+    ),
+    "deblurring": (
+        "tv-deblur",
+        {"image": ndimage.gaussian_filter(TRUTH, 1) + 0.02 * NOISE[..., 0], "gaussian": 1},
+        TRUTH,
+    ),
+    "ct": (
+        "ct",
+        {"sinogram": SINOGRAM + 0.3 * NOISE[:45, :, 0], "angles": ANGLES, "center": 31.5},
+        ROUND,
+    ),
+}
+
+
+def solve(name, given, **options):
+    return proxkit.solve(proxkit.problem(name, **given | options))
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_the_learned_prior_beats_tv_on_a_textured_picture(case):
+    name, given, truth = CASES[case]
+    result = solve(name, given, regularizer="learned")
+    assert (result.status, result.converged) == ("finished", False)
+    assert result.estimates["regularizer"] == "learned"
+    assert np.isnan(result.objective)
+    assert np.linalg.norm(result.x - truth) < 0.9 * np.linalg.norm(solve(name, given).x - truth)
+
+
+def test_exact_readings_are_met_in_any_unit_and_with_any_threads():
+    given = CASES["scrambled"][1]
+    problem = proxkit.problem("tv-cs", **given, regularizer="learned")
+    x = proxkit.solve(problem, threads=1).x
+    np.testing.assert_array_equal(proxkit.solve(problem, threads=3).x, x)
+    np.testing.assert_allclose(proxkit.measure(x, 0.25)["b"], given["b"], atol=1e-10)
+    for unit, offset in ((1e-9, 0), (4e4, 1e5)):
+        other = solve(
+            "tv-cs", proxkit.measure(unit * TRUTH + offset, 0.25), regularizer="learned"
+        ).x
+        assert np.linalg.norm((other - offset) / unit - x) < 0.2 * np.linalg.norm(x - TRUTH)
+
+
+@pytest.mark.parametrize(
+    "image", [np.pad(np.ones((20, 30)), ((9, 35), (14, 20))), NOISE[..., 0], np.full((64, 64), 3.0)]
+)
+def test_where_tv_is_better_its_result_comes_with_a_notice(image):
+    given = proxkit.measure(image, 0.25)
+    result = solve("tv-cs", given, regularizer="learned")
+    assert (result.status, result.estimates["regularizer"]) == ("converged", "tv")
+    assert any("the result is TV's" in notice for notice in result.warnings)
+    np.testing.assert_array_equal(result.x, solve("tv-cs", given).x)
+
+
+def smooth(image, noise):
+    return ndimage.gaussian_filter(image, 10 * noise, mode="nearest")
+
+
+def test_any_callable_is_a_denoiser():
+    levels = []
+
+    def noting(image, noise):
+        assert image.shape == (64, 64)
+        levels.append(noise)
+        return smooth(image, noise)
+
+    ramp = np.add.outer(np.arange(64), np.arange(64)) / 128
+    known = np.random.default_rng(0).random(ramp.shape) < 0.5
+    fit = proxkit.function("squared-l2", center=ramp, weight=known)
+    result = proxkit.solve(proxkit.Problem(proxkit.denoiser(noting, noise=0.1), fit))
+    assert result.status == "finished"
+    np.testing.assert_allclose(levels, np.geomspace(0.3, 0.1, 20))
+    np.testing.assert_allclose(result.x[8:-8, 8:-8], ramp[8:-8, 8:-8], atol=0.01)
+
+    problem = pickle.loads(pickle.dumps(proxkit.Problem(fit, proxkit.denoiser(smooth, noise=0.1))))
+    np.testing.assert_allclose(proxkit.solve(problem).x, result.x, atol=1e-3)
+
+
+def test_a_ready_made_problem_takes_a_callable_and_guards_it():
+    name, given, _ = CASES["scrambled"]
+
+    def network(image, noise):
+        return proxkit.function("network").prox(image, noise**2)
+
+    own = solve(name, given, regularizer="learned", denoiser=network)
+    np.testing.assert_allclose(own.x, solve(name, given, regularizer="learned").x, atol=1e-4)
+    for bad in (lambda image, noise: -image, lambda image, noise: np.nan * image):
+        assert (
+            solve(name, given, regularizer="learned", denoiser=bad).estimates["regularizer"] == "tv"
+        )
+    with pytest.raises(proxkit.Error, match="must return"):
+        solve(name, given, regularizer="learned", denoiser=lambda image, noise: image.ravel())
+
+
+@pytest.mark.parametrize(
+    ("given", "words"),
+    [
+        ({"image": np.ones((6, 7, 8))}, "two axes"),
+        ({"image": TRUTH, "denoiser": "l1"}, "no denoiser"),
+        ({"image": TRUTH + NOISE[..., 0], "weights": np.arange(9.0)}, "holds no layers"),
+        (
+            {"image": TRUTH, "weights": np.ones(3), "regularizer": "tv"},
+            "is for the regularizer learned",
+        ),
+    ],
+)
+def test_what_the_learned_prior_cannot_take_is_refused(given, words):
+    with pytest.raises(proxkit.Error, match=words):
+        solve("tv-denoise", {"regularizer": "learned"} | given)
+
+
+@pytest.mark.usefixtures("own_folder")
+def test_the_command_ends_with_0_and_takes_weights_and_checkpoints():
+    np.savez("m.npz", **CASES["scrambled"][1])
+    report, x = solved("tv-cs m.npz --regularizer learned --validate")
+    assert (report["status"], report["objective"]) == ("finished", None)
+    true = 10 * np.log10(TRUTH.var() / np.mean((x - TRUTH) ** 2))
+    assert abs(report["validation"]["snr_db"] - true) < 1.5
+    run("solve tv-cs m.npz --regularizer learned --max-iter 5 --checkpoint c -o part.npy", 3)
+    np.testing.assert_array_equal(solved("tv-cs m.npz --regularizer learned --resume c")[1], x)
+
+    # This one layer takes all that is not the mean for noise.
+    np.savez("net.npz", weight0=np.pad([[1.0]], 1)[None, None], bias0=np.zeros(1))
+    np.save("noise.npy", NOISE[..., 0])
+    flat = solved("tv-denoise noise.npy --regularizer learned --weights net.npz")[1]
+    np.testing.assert_allclose(flat, NOISE[..., 0].mean(), atol=1e-4)
