@@ -93,6 +93,18 @@ def write_photographs(rng: np.random.Generator) -> None:
     np.save("woven.npy", scene + 0.1 * np.cos(31 * np.pi * x) * np.cos(24 * np.pi * y))
 
 
+def write_channels(rng: np.random.Generator) -> None:
+    """A pan over the scene in 24 frames, and the scene with five spectra of 48 bands."""
+    wide = still_life(384)
+    np.save(
+        "video.npy", np.stack([binned(wide[60:, 5 * k :][:256, :256], 4) for k in range(24)], -1)
+    )
+    fine = still_life(192)
+    parts = np.digitize(fine, [0.15, 0.4, 0.65, 0.8])
+    spectra = np.exp(-(((np.arange(48) - rng.permutation(5)[:, None] * 12) / 16) ** 2))
+    np.save("cube.npy", np.stack([binned(0.2 + fine * band[parts], 3) for band in spectra.T], -1))
+
+
 def write_kspace(rng: np.random.Generator) -> None:
     """Four coils, with the centre and a fifth of the other frequencies."""
     x, y = grid(SIDE)
@@ -141,6 +153,7 @@ if __name__ == "__main__":
     for write in (
         write_readings,
         write_photographs,
+        write_channels,
         write_kspace,
         write_sinogram,
         write_regression,

@@ -1,4 +1,4 @@
-"""Redraws the pictures of the tutorial, the gallery and the page on doubts, by running the commands on those pages.
+"""Redraws the pictures of the manual's pages, by running the commands on them.
 
 Usage: make.py, with proxkit on the PATH. Needs NumPy and Matplotlib.
 """
@@ -49,6 +49,22 @@ def draw(
     figure.savefig(HERE / f"{name}.png", dpi=90)
 
 
+def with_snr(truth: Array, results: dict[str, Array]) -> dict[str, Array]:
+    """The truth, and each result under a title that gives its SNR."""
+
+    def snr(x: Array) -> float:
+        return float(10 * np.log10(truth.var() / np.mean((x - truth) ** 2)))
+
+    return {"scene": truth} | {f"{name}: {snr(x):.1f} dB": x for name, x in results.items()}
+
+
+def draw_priors() -> None:
+    for name, way in (("video", "time"), ("cube", "spectrum")):
+        results = {"apart": load(f"{name}-apart"), f"across {way}": load(f"{name}-across")}
+        shown = {title: x[..., 12] for title, x in with_snr(load(name), results).items()}
+        draw(name, shown, (0, 1))
+
+
 def draw_regression() -> None:
     size = (4 * PANEL_INCHES, PANEL_INCHES)
     figure, (data, *panels) = plt.subplots(1, 4, figsize=size, layout="constrained")
@@ -72,13 +88,15 @@ def draw_tutorial() -> None:
 
 def draw_gallery() -> None:
     rows = {
-        "tv-cs": {"scene": "scene", "plain inverse": "cs-plain", "result": "cs"},
         "tv-denoise": {"input": "noisy", "TV": "denoised", "TGV": "denoised-tgv"},
         "tv-deblur": {"input": "blurred", "kernel": "streak", "result": "sharp"},
         "tv-inpaint": {"input": "holes", "result": "filled"},
     }
     for name, files in rows.items():
         draw(name, {title: load(file) for title, file in files.items()}, (0, 1), "kernel")
+
+    titles = {"cs-plain": "plain inverse", "cs": "TV", "cs-learned": "learned"}
+    draw("tv-cs", with_snr(load("scene"), {titles[name]: load(name) for name in titles}), (0, 1))
 
     kspace = np.log(abs(load("kspace")[0]) + 1e-3)
     plain, result = abs(load("mri-plain")), abs(load("mri"))
@@ -103,5 +121,7 @@ if __name__ == "__main__":
         draw_tutorial()
     with results_of("gallery.md"):
         draw_gallery()
+    with results_of("priors.md"):
+        draw_priors()
     with results_of("doubts.md"):
         draw_doubts()

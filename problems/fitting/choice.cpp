@@ -59,13 +59,17 @@ std::vector<Trial> walk(Risk& risk, double start, const detail::Deadline& deadli
     return trials;
 }
 
-/// A curve through a wall would lean away from it, so that gets a trial nearer to its foot.
+/// A curve through a wall would lean away from it, so that gets a trial nearer to its foot. The
+/// weights with no solution are a wall too.
 void refine(Risk& risk, std::vector<Trial>& trials) {
     constexpr double wall = 0.3; // A rise by this share of the risk, in one step.
     const auto best = least_of(trials);
-    if (best != trials.begin() && best + 1 != trials.end() &&
-        best[1].risk - best->risk > wall * std::abs(best->risk) &&
-        best[1].risk - best->risk > 3 * (best[-1].risk - best->risk))
+    if (best == trials.begin() || best + 1 == trials.end())
+        return;
+    if (std::isinf(best[-1].risk))
+        trials.insert(best, risk.at({std::sqrt(best[-1].weight * best->weight)}).front());
+    else if (best[1].risk - best->risk > wall * std::abs(best->risk) &&
+             best[1].risk - best->risk > 3 * (best[-1].risk - best->risk))
         trials.insert(best + 1,
                       risk.at({best->weight * std::cbrt(best[1].weight / best->weight)}).front());
 }

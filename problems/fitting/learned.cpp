@@ -99,9 +99,10 @@ bool beats_tv(const Model& model, double weight, const Array& x) {
         const std::optional<Problem> other = with_denoiser(model, problem, weight, partial);
         if (!other)
             return false;
-        const Array by_tv = fit.predict(partial),
-                    by_denoiser =
-                        fit.predict(trial_solution(registry, *other, tolerance_for(weight)));
+        const Result found = solve_roughly(registry, *other, tolerance_for(weight));
+        if (found.status == Status::diverged)
+            return false;
+        const Array by_tv = fit.predict(partial), by_denoiser = fit.predict(found.x);
         of_tv += loss(by_tv, test.held_out);
         of_denoiser += loss(by_denoiser, test.held_out);
         if (model.hides_detail)

@@ -27,11 +27,11 @@ void check_gaps(const Measurements& given) {
             if (!std::isnan(given.b[first + k]))
                 continue;
             if (channels == 1 || !has_orthonormal_rows(given))
-                throw Error(fmt::format("b holds nan at index {}; only one of several channels of "
+                throw Error(fmt::format("b holds NaN at index {}; only one of several channels of "
                                         "Walsh's or Haar's patterns may lack a reading",
                                         first + k));
             if (++gaps[k] == given.b.shape()[0])
-                throw Error(fmt::format("channel {} of b is all nan, and needs a reading", k));
+                throw Error(fmt::format("channel {} of b is all NaN, and needs a reading", k));
         }
 }
 

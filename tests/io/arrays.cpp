@@ -120,7 +120,7 @@ TEST_CASE_FIXTURE(Files, "an inconsistent or later measurement file is refused")
         return error_of([&] { read_measurements(path("m.npz")); });
     };
     CHECK(with("version", {1}) == "no error");
-    check_mentions(with("version", {3}), "version 3");
+    check_mentions(with("version", {4}), "version 4");
     check_mentions(with("rows", {}), "'rows' is missing");
     check_mentions(with("rows", {0}), "'rows' has 1");
     check_mentions(with("perm", {0, 1}), "has 4 pixels");

@@ -106,8 +106,8 @@ def test_a_few_spectra_are_found_with_the_noise(is_even, rng):
         ({"rank": 2}, "rank is for"),
         ({"across": "spectrum", "rank": 13}, "at most the 12"),
         ({"across": "time", "b": np.ones(256)}, "needs several channels"),
-        ({"b": np.r_[np.nan, np.ones(255)]}, "b holds nan at index 0"),
-        ({"b": np.ones((256, 2)) * [1, np.nan]}, "channel 1 of b is all nan"),
+        ({"b": np.r_[np.nan, np.ones(255)]}, "b holds NaN at index 0"),
+        ({"b": np.ones((256, 2)) * [1, np.nan]}, "channel 1 of b is all NaN"),
     ],
 )
 def test_what_does_not_fit_is_refused(change, words):

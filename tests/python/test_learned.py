@@ -126,7 +126,7 @@ def test_a_ready_made_problem_takes_a_callable_and_guards_it():
 
     own = solve(name, given, regularizer="learned", denoiser=network)
     np.testing.assert_allclose(own.x, solve(name, given, regularizer="learned").x, atol=1e-4)
-    for bad in (lambda image, noise: -image, lambda image, noise: np.nan * image):
+    for bad in (lambda image, noise: 0 * image, lambda image, noise: np.nan * image):
         assert (
             solve(name, given, regularizer="learned", denoiser=bad).estimates["regularizer"] == "tv"
         )
@@ -154,15 +154,15 @@ def test_what_the_learned_prior_cannot_take_is_refused(given, words):
 @pytest.mark.usefixtures("own_folder")
 def test_the_command_ends_with_0_and_takes_weights_and_checkpoints():
     np.savez("m.npz", **CASES["scrambled"][1])
-    report, x = solved("tv-cs m.npz --regularizer learned --validate")
+    x, report = solved("tv-cs m.npz --regularizer learned --validate")
     assert (report["status"], report["objective"]) == ("finished", None)
     true = 10 * np.log10(TRUTH.var() / np.mean((x - TRUTH) ** 2))
     assert abs(report["validation"]["snr_db"] - true) < 1.5
     run("solve tv-cs m.npz --regularizer learned --max-iter 5 --checkpoint c -o part.npy", 3)
-    np.testing.assert_array_equal(solved("tv-cs m.npz --regularizer learned --resume c")[1], x)
+    np.testing.assert_array_equal(solved("tv-cs m.npz --regularizer learned --resume c")[0], x)
 
     # This one layer takes all that is not the mean for noise.
     np.savez("net.npz", weight0=np.pad([[1.0]], 1)[None, None], bias0=np.zeros(1))
     np.save("noise.npy", NOISE[..., 0])
-    flat = solved("tv-denoise noise.npy --regularizer learned --weights net.npz")[1]
+    flat = solved("tv-denoise noise.npy --regularizer learned --weights net.npz")[0]
     np.testing.assert_allclose(flat, NOISE[..., 0].mean(), atol=1e-4)
