@@ -93,7 +93,11 @@ struct TvCs {
                 return doubts;
             };
         whole.learned = fitting::learned_in(setup);
-        whole.noise = [gain = given.gain](double allowed) { return gain * allowed; };
+        // The weight is the largest noise, which would smooth a dim channel away.
+        whole.noise = [share = given.gain * std::ranges::min(noise) /
+                               modelling::or_one(std::ranges::max(noise))](double allowed) {
+            return share * allowed;
+        };
         Problem problem = fitting::posed(whole, std::ranges::max(noise), trials);
         problem.estimates.merge(estimates);
         return problem;

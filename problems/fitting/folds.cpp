@@ -33,7 +33,8 @@ std::vector<Fold> folds_of(const Fit& fit, std::size_t count, double share) {
             folds.push_back(std::move(fold));
     }
     if (folds.empty())
-        throw Error("there are too few readings to hold any out, as `validate` and auto do");
+        throw Error("there are too few readings to hold any out, as `validate` and each choice "
+                    "from the data do");
     return folds;
 }
 

@@ -7,6 +7,7 @@
 #include "modelling/arrays.hpp"
 #include "modelling/regularizer.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 namespace proxkit::fitting {
@@ -29,17 +30,18 @@ double tolerance_for(double weight) {
     return weight > 0 ? 1e-3 : 1e-4;
 }
 
-/// Of height x width, or that with channels last.
-double mean_slope(const Array& x) {
-    const std::size_t row = x.size() / x.shape()[0], pixel = row / x.shape()[1];
-    double sum = 0;
+/// For each channel of height x width, or of that with channels last.
+std::vector<double> mean_slopes(const Array& x) {
+    const std::size_t row = x.size() / x.shape()[0], channels = row / x.shape()[1];
+    const auto pixels = static_cast<double>(x.shape()[0] * x.shape()[1]);
+    std::vector<double> means(channels);
     for (std::size_t first = 0; first < x.size(); first += row)
         for (std::size_t i = first; i < first + row; ++i) {
-            const double across = i + pixel < first + row ? x[i + pixel] - x[i] : 0,
+            const double across = i + channels < first + row ? x[i + channels] - x[i] : 0,
                          down = i + row < x.size() ? x[i + row] - x[i] : 0;
-            sum += std::sqrt(across * across + down * down);
+            means[i % channels] += std::sqrt(across * across + down * down) / pixels;
         }
-    return sum / static_cast<double>(x.size());
+    return means;
 }
 
 /// `x` solves the problem with TV. None if that is flat.
@@ -48,21 +50,26 @@ std::optional<Problem> with_denoiser(const Model& model, Problem problem, double
     const Learned& learned = model.learned.value();
     const double lambda = modelling::Regularizer::take_tv_from(problem),
                  noise = model.noise ? model.noise(weight) : 0;
-    double level = noise;
-    problem.sigma = 1;
+    std::vector levels{noise};
     problem.scheme = {"pnp", {{"steps", 1}}};
     if (!model.is_denoising) {
         problem.x0 = problem.substitution
                          ? modelling::apply(learned.registry, problem.substitution->inverse, x)
                          : x;
-        level = std::hypot(share_of_slope * mean_slope(problem.x0), share_of_noise * noise);
-        problem.sigma = pull * lambda / level;
+        levels = mean_slopes(problem.x0);
+        for (double& level : levels)
+            level = std::hypot(share_of_slope * level, share_of_noise * noise);
         problem.scheme = "pnp";
     }
-    if (!(level > 0))
+    const double most = std::ranges::max(levels);
+    if (!(most > 0))
         return {};
+    const double sigma = model.is_denoising ? 1 : pull * lambda / most;
+    problem.sigma = sigma;
     Spec denoiser = learned.denoiser;
-    denoiser.arguments.insert_or_assign("weight", *problem.sigma * level * level);
+    denoiser.arguments.insert_or_assign("weight", tabulate({levels.size()}, [&](std::size_t k) {
+                                            return sigma * levels[k] * levels[k];
+                                        }));
     problem.terms.push_back({std::move(denoiser)});
     problem.channel = {};
     problem.direct_solution = {};
@@ -100,8 +107,10 @@ bool beats_tv(const Model& model, double weight, const Array& x) {
         if (!other)
             return false;
         const Result found = solve_roughly(registry, *other, tolerance_for(weight));
-        if (found.status == Status::diverged)
+        if (found.status == Status::diverged) {
+            registry.warn("the denoiser gives numbers that are not finite");
             return false;
+        }
         const Array by_tv = fit.predict(partial), by_denoiser = fit.predict(found.x);
         of_tv += loss(by_tv, test.held_out);
         of_denoiser += loss(by_denoiser, test.held_out);
@@ -115,6 +124,18 @@ bool beats_tv(const Model& model, double weight, const Array& x) {
     // Where the readings just suffice for an exact picture, TV is far better with all of them.
     const auto snr = fit.snr ? fit.snr(x, {of_tv / count, change, share_held_out}) : std::nullopt;
     return of_tv - of_denoiser > clear_lead * between && !(snr && snr->is_rough);
+}
+
+/// Null if there is none. A flaw that all readings share would fool the test, and a denoiser fits
+/// it far more eagerly than TV.
+const char* objection_to_denoiser(const Model& model, double weight, const Array& x) {
+    if (model.examine && !model.examine(x, weight).empty())
+        return "the readings hold more than white noise, which the learned prior cannot be tested "
+               "on";
+    const bool wins = beats_tv(model, weight, x);
+    if (model.learned.value().registry.context().deadline.has_passed())
+        return "the time ran out before the learned prior was tested";
+    return wins ? nullptr : "the learned prior does not predict the readings better than TV";
 }
 
 } // namespace
@@ -138,13 +159,10 @@ std::optional<Learned> learned_in(const Setup& setup) {
 Model guarded(const Model& model, double weight) {
     const Registry& registry = model.learned.value().registry;
     const Array x = trial_solution(registry, model.family(weight), tolerance_for(weight));
-    const bool wins = beats_tv(model, weight, x) && !registry.context().deadline.has_passed();
+    const char* objection = objection_to_denoiser(model, weight, x);
+    const bool wins = objection == nullptr;
     if (!wins)
-        registry.warn(
-            std::string(registry.context().deadline.has_passed()
-                            ? "the time ran out before the learned prior was tested"
-                            : "the learned prior does not predict the readings better than TV") +
-            ", so the result is TV's");
+        registry.warn(std::string(objection) + ", so the result is TV's");
     const auto changed = [model, wins](const Family& with_tv, std::optional<double> solved,
                                        const Array& known) {
         return [=](double own) {

@@ -22,6 +22,9 @@ using Matrix = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowM
 /// About the share of an image's squared detail that TV misses from a third of its readings.
 constexpr double usual_error = 0.1;
 
+/// So many singular values can be seen to be those of noise.
+constexpr std::size_t fewest_of_noise = 4;
+
 struct Subspace {
     Array to_bands, from_bands; ///< V and Vᵀ, with any scales of the bands.
     double noise;               ///< Of each of its readings.
@@ -31,7 +34,6 @@ struct Subspace {
 /// and Pastur's law span 4√γ times their mean (Veraart and others, 2016); and that mean.
 std::pair<std::size_t, double> rank_and_variance(std::span<const double> values,
                                                  std::size_t longer) {
-    constexpr std::size_t fewest_of_noise = 4;
     constexpr double negligible = 1e-6;
     double rest = std::accumulate(values.begin(), values.end(), 0.0);
     for (std::size_t rank = 1; rank < values.size(); ++rank) {
@@ -127,9 +129,17 @@ Balanced usable_part(const Setup& setup, const Balanced& given) {
 Problem across_spectrum(const Setup& setup, const Model& model, const Balanced& given,
                         std::vector<double> noise, Arguments& estimates) {
     const Balanced all = usable_part(setup, given);
-    const bool chooses = noise.empty() || !setup.is_given("noise");
-    if (chooses)
+    bool chooses = noise.empty() || !setup.is_given("noise");
+    if (chooses && channel_count(all.measurements) <= fewest_of_noise) {
+        noise.clear(); // No singular value is sure to be noise alone, so each band speaks for
+                       // itself.
+        for (const fitting::Choice& choice : model.choose_noise(setup.registry(), all.measurements))
+            noise.push_back(choice.weight);
+        estimates.emplace("noise", Array(noise));
+        chooses = false;
+    } else if (chooses) {
         noise = deviations_of(all.measurements);
+    }
     const double most = noise.empty() ? 0 : std::ranges::max(noise);
     const bool are_known = most > 0 && std::ranges::min(noise) > 0;
     noise.resize(channel_count(all.measurements));
@@ -167,8 +177,7 @@ Problem across_spectrum(const Setup& setup, const Model& model, const Balanced& 
                                                [&](std::size_t k) { return deviation * noise[k]; }))
                               : Value(deviation));
     if (chooses || !setup.has("rank"))
-        setup.warn(fmt::format("the pixels are mixed from {} spectra, and the noise is {:.2g}",
-                               rank, deviation));
+        setup.warn(fmt::format("the rank is {}, and the noise {:.2g}", rank, deviation));
     fitting::Model whole{fit.model(fit.readings), [fit] { return fit; }, {}, "noise"};
     whole.learned = fitting::learned_in(setup);
     whole.noise = [gain = all.gain](double own) { return gain * own / 2; };

@@ -32,7 +32,7 @@ def bars(side: int, random: Random) -> Array:
 
 def any_scene(side: int, random: Random) -> Array:
     choices = [*instruments.scenes(side).values(), blobs((side, side), random), bars(side, random)]
-    return np.rot90(choices[random.integers(len(choices))], random.integers(4)).copy()
+    return np.rot90(choices[random.integers(len(choices))], int(random.integers(4))).copy()
 
 
 def blurred_otherwise(x: Array, noise: float, random: Random) -> Iterator[tuple[str, Arguments]]:
@@ -109,7 +109,7 @@ def validation(_levels: dict[str, str]) -> None:
                 if ratio
                 else instruments.masked(x, noise, random)
             )
-            option = allowed * side / 2 if ratio == 0 and not isinstance(allowed, str) else allowed
+            option = allowed * side / 2 if ratio == 0 and isinstance(allowed, float) else allowed
             result = proxkit.solve(proxkit.problem("tv-cs", **given, noise=option), validate=True)
             true = 10 * np.log10(x.var() / np.mean((result.x - x) ** 2))
             told = result.validation.snr_db if result.validation else None

@@ -94,7 +94,7 @@ def texture(random: Random) -> Plane:
     field = clouds(random, random.uniform(0.7, 2.2), between(random, 1, 15) ** random.integers(2))
     if kind < 0.72:
         return standard(np.tanh(between(random, 1, 10) * (field + random.normal())))
-    return field * np.exp(random.uniform(0, 0.7) * clouds(random, 2.5))
+    return np.asarray(field * np.exp(random.uniform(0, 0.7) * clouds(random, 2.5)))
 
 
 def surface(random: Random, textures: Sequence[Plane], roughness: float) -> Plane:
@@ -103,7 +103,7 @@ def surface(random: Random, textures: Sequence[Plane], roughness: float) -> Plan
     values = random.uniform(0, 1) + slope[0] * (DOWN - SIDE / 2) + slope[1] * (ACROSS - SIDE / 2)
     for _ in range(random.integers(1, 3)):
         pattern = np.roll(
-            textures[random.integers(len(textures))], random.integers(SIDE, size=2), (0, 1)
+            textures[int(random.integers(len(textures)))], random.integers(SIDE, size=2), (0, 1)
         )
         values += roughness * between(random, 0.02, 1) * pattern
     return np.asarray(values, np.float32)

@@ -78,7 +78,7 @@ def save(layers: Layers, path: Path) -> None:
         exact = np.float32 if number == 0 else np.float16  # The first kernels keep their sums.
         arrays[f"weight{number}"] = np.ascontiguousarray(weight.detach().numpy(), exact)
         arrays[f"bias{number}"] = bias.detach().numpy()
-    np.savez(path, **arrays)
+    np.savez(path, allow_pickle=False, **arrays)
 
 
 def train(path: Path, steps: int) -> None:

@@ -115,6 +115,26 @@ def test_what_does_not_fit_is_refused(change, words):
         solve("tv-cs", proxkit.measure(VIDEO, 0.25) | change)
 
 
+def test_a_few_bands_are_no_worse_together():
+    cube = np.stack([picture(32, 32) * level for level in (1, 0.8, 0.5)], -1)
+    given = proxkit.measure(cube, 0.4, noise=0.1) | {"noise": "auto"}
+    assert gain(solve("tv-cs", given, across="spectrum").x, solve("tv-cs", given).x, cube) > 0
+
+
+def test_zeros_for_what_a_frame_lacks_raise_a_doubt(rng):
+    table = (H @ VIDEO.reshape(1024, -1)) * (rng.random((1024, 12)) < 0.3)
+    with pytest.warns(proxkit.ProxkitWarning, match="write nan"):
+        proxkit.import_readings(table, (32, 32), full_table=True)
+
+
+def test_the_levels_of_a_small_thing_on_black_are_found():
+    x = np.pad(np.ones((5, 5)), ((9, 18), (13, 14)))
+    assert (
+        proxkit.import_readings(haar_table(x, 3, 1, 0.5**0.5), (32, 32), order="haar")["levels"]
+        == 3
+    )
+
+
 def haar_table(x, levels, sign, scale):
     """Mallat's, by sums and differences of neighbours."""
     table = x.copy()

@@ -27,7 +27,7 @@ def picture(height=64, width=64):
 TRUTH = picture()
 COLOUR = np.stack([TRUTH, 0.8 * TRUTH + 0.1, 0.9 - 0.5 * TRUTH], -1)
 NOISE = np.random.default_rng(0).standard_normal(COLOUR.shape)
-ANGLES = np.arange(0, 180, 4.0)
+ANGLES = np.arange(0, 180, 7.5)
 ROUND = TRUTH * np.clip(30 - np.hypot(*(np.mgrid[:64, :64] - 31.5)), 0, 1)
 SINOGRAM = np.array([ndimage.rotate(ROUND, -angle, reshape=False).sum(0) for angle in ANGLES])
 
@@ -50,7 +50,7 @@ CASES = {
     ),
     "ct": (
         "ct",
-        {"sinogram": SINOGRAM + 0.3 * NOISE[:45, :, 0], "angles": ANGLES, "center": 31.5},
+        {"sinogram": SINOGRAM + 0.3 * NOISE[:24, :, 0], "angles": ANGLES, "center": 31.5},
         ROUND,
     ),
 }
@@ -92,6 +92,39 @@ def test_where_tv_is_better_its_result_comes_with_a_notice(image):
     assert (result.status, result.estimates["regularizer"]) == ("converged", "tv")
     assert any("the result is TV's" in notice for notice in result.warnings)
     np.testing.assert_array_equal(result.x, solve("tv-cs", given).x)
+
+
+def test_a_dim_channel_gains_as_a_bright_one_does():
+    truth = np.stack([TRUTH, 1e-3 * TRUTH.T], -1)
+    given = proxkit.measure(truth, 0.25)
+    errors = [
+        np.linalg.norm(solve("tv-cs", given, regularizer=name).x - truth, axis=(0, 1))
+        for name in ("learned", "tv")
+    ]
+    assert (errors[0] < 0.7 * errors[1]).all()
+
+
+def test_no_earlier_result_or_start_gets_into_a_denoising():
+    first, second = TRUTH + 0.08 * NOISE[..., 0], TRUTH.T + 0.08 * NOISE[..., 1]
+    options = {"regularizer": "learned", "lambda_": 0.05}
+    cold = solve("tv-denoise", {"image": second}, **options)
+    assert cold.status == "finished"
+    model = proxkit.prepare(proxkit.problem("tv-denoise", image=first, **options))
+    warm = proxkit.solve(model.bind(image=second), warm_start=proxkit.solve(model))
+    np.testing.assert_array_equal(warm.x, cold.x)
+    np.testing.assert_array_equal(proxkit.solve(model.bind(image=second), x0=first).x, cold.x)
+
+    path = solve("tv-denoise", {"image": second}, regularizer="learned", lambda_=[0.02, 0.05, 0.05])
+    assert [step.status for step in path.path] == ["converged", "finished", "finished"]
+    np.testing.assert_array_equal(path.x[2], cold.x)
+
+
+def test_readings_that_raise_a_doubt_keep_tv():
+    image = CASES["deblurring"][1]["image"].copy()
+    image[20] += 0.15
+    result = solve("tv-deblur", {"image": image, "gaussian": 1}, regularizer="learned")
+    assert result.estimates["regularizer"] == "tv"
+    assert [doubt.cause for doubt in result.doubts] == ["stripes"]
 
 
 def smooth(image, noise):

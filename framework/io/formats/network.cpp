@@ -7,7 +7,9 @@
 namespace proxkit::io {
 
 bool is_network(const std::vector<std::string>& names) {
-    return std::ranges::count(names, "weight0") > 0 && std::ranges::count(names, "bias0") > 0;
+    const auto has = [&](const char* name) { return std::ranges::count(names, name) > 0; };
+    // PyTorch's own names get the error that tells what is wanted.
+    return (has("weight0") && names.size() > 1) || (has("0.weight") && has("0.bias"));
 }
 
 Array read_network(const std::vector<std::string>& names,

@@ -12,11 +12,13 @@
 namespace proxkit::detail {
 namespace {
 
-/// Along a new first axis. The steps keep their own as views of that.
+/// Along a new first axis. The steps keep their own as views of that. Empty if their shapes
+/// differ, as those of y do if only some steps have a denoiser.
 template <Real T>
 Array stacked(std::vector<Result>& steps, Array Result::*member) {
     const Shape shape = (steps.front().*member).shape();
-    if (shape.size() == 0)
+    const auto differs = [&](const Result& step) { return (step.*member).shape() != shape; };
+    if (shape.size() == 0 || std::ranges::any_of(steps, differs))
         return {};
     const auto all = std::make_shared<Buffer<T>>(steps.size() * shape.size());
     for (T* place = all->data(); Result & step : steps) {

@@ -25,8 +25,15 @@ Options suited_to(const Registry& registry, const Problem& problem, Options opti
     const bool is_default = options.scheme.name == Options().scheme.name && !options.scheme.plugin;
     if (is_default && problem.scheme)
         options.scheme = *problem.scheme;
-    if (!has_denoiser(registry, problem))
+    const bool denoises = has_denoiser(registry, problem);
+    if (denoises || options.warm_start.contains(cold_start))
+        options.warm_start.clear();
+    if (!denoises)
         return options;
+    if (problem.scheme && !(options.x0.empty() && options.y0.empty())) {
+        registry.warn("`x0` and `y0` are not used: this problem's denoiser has a start of its own");
+        options.x0 = options.y0 = {};
+    }
     if (const Plugin* scheme = provider_of(registry, Service::denoising, Kind::scheme);
         is_default && !problem.scheme && scheme != nullptr)
         options.scheme = scheme->declaration.name;

@@ -1,6 +1,7 @@
 #include "run.hpp"
 
 #include "base/guard.hpp"
+#include "denoising.hpp"
 
 #include <proxkit/restarted.hpp>
 
@@ -73,17 +74,17 @@ void Run::end_step() {
 
 std::optional<Verdict> Run::limit_on_next_step() const {
     const bool interrupted = options_.interrupted && options_.interrupted();
+    const char* state = scheme_->planned_steps() > 0 ? "finished" : "converged";
     if (record_.iteration + 1 >= options_.max_iter)
-        return Verdict{
-            Status::iteration_limit,
-            options_.tol == 0.0
-                ? fmt::format("ran the {} iterations asked for", options_.max_iter)
-                : fmt::format("not converged at the limit of {} iterations; raise `max_iter`{}",
-                              options_.max_iter,
-                              options_.unsafe_steps ? ", or take safe steps" : "")};
+        return Verdict{Status::iteration_limit,
+                       options_.tol == 0.0
+                           ? fmt::format("ran the {} iterations asked for", options_.max_iter)
+                           : fmt::format("not {} at the limit of {} iterations; raise `max_iter`{}",
+                                         state, options_.max_iter,
+                                         options_.unsafe_steps ? ", or take safe steps" : "")};
     if (seconds_of_set_up_ + seconds() >= options_.time_limit || outer_deadline_.has_passed())
         return Verdict{Status::time_limit,
-                       fmt::format("not converged at the limit of {:g} s; raise `time_limit`",
+                       fmt::format("not {} at the limit of {:g} s; raise `time_limit`", state,
                                    options_.time_limit)};
     if (interrupted) // Last, since a run may go on after it, and must not pass a limit then.
         return Verdict{Status::interrupted, "the run was interrupted"};
@@ -169,6 +170,8 @@ void Run::deliver(Verdict verdict, Result& result) {
 }
 
 WarmStart Run::warm_start(const Array& x, const Iterate& w) const {
+    if (scheme_->planned_steps() > 0)
+        return {{cold_start, Array(std::vector{0.0})}};
     WarmStart start{{"block0", x}, {"y", engine().read(w.y)}};
     for (std::size_t b = 1; b < engine().parts(Side::primal); ++b)
         start[fmt::format("block{}", b)] = engine().read(w.x, {b, b + 1});

@@ -30,6 +30,23 @@ bool differ_in_gaps(const Array& readings, std::size_t channels) {
     return false;
 }
 
+/// A 0 beside other channels' readings may be a true one, but not as often as this.
+void doubt_zeros(const Array& readings, std::size_t channels, const Remarks& remarks) {
+    std::size_t zeros = 0, entries = 0;
+    for (std::size_t first = 0; first < readings.size(); first += channels) {
+        std::size_t own = 0;
+        for (std::size_t k = 0; k < channels; ++k)
+            own += readings[first + k] == 0 ? 1 : 0;
+        zeros += own < channels ? own : 0;
+        entries += own < channels ? channels : 0;
+    }
+    if (5 * zeros > entries)
+        remarks.doubt(
+            {"zeros", fmt::format("{} of {} readings are 0 where another channel's is not, and are "
+                                  "taken as measured; write nan for what a channel did not measure",
+                                  zeros, entries)});
+}
+
 Measurements joined(const std::vector<Measurements>& each) {
     const auto patterns_of = [](const Measurements& one) {
         return one.haar.empty() ? one.rows : one.haar;
@@ -75,6 +92,8 @@ Measurements import_channels(const Array& readings, const Conventions& conventio
         rows.rank() == 2 && rows[1] == channels &&
         (rows[0] == table.count || conventions.full_table ||
          (rows[0] == table.count + 1 && conventions.first == Conventions::First::missing));
+    if (conventions.full_table && conventions.rows.empty())
+        doubt_zeros(readings, channels, remarks);
     if (channels == 1 || !(has_own_rows || differ_in_gaps(readings, channels)))
         return import(readings, conventions, remarks);
 
@@ -92,7 +111,7 @@ Measurements import_channels(const Array& readings, const Conventions& conventio
             each.push_back(
                 import(slice_of(readings, k, channels), own, {[](const std::string&) {}, &doubts}));
         } catch (const Error& error) {
-            throw Error(fmt::format("in channel {}, {}", k + 1, error.what()));
+            throw Error(fmt::format("in channel {}, counted from 0, {}", k, error.what()));
         }
     }
     // What shows in one channel of many may be chance.
@@ -102,10 +121,10 @@ Measurements import_channels(const Array& readings, const Conventions& conventio
                 channels)
             remarks.doubt(*doubt);
     Measurements all = joined(each);
-    const auto [fewest, most] =
-        std::ranges::minmax(each, {}, [](const Measurements& one) { return one.b.size(); });
-    remarks.notify(fmt::format("each channel keeps its own patterns, {} to {} of them",
-                               fewest.b.size(), most.b.size()));
+    std::size_t fewest = all.b.size();
+    for (const Measurements& one : each)
+        fewest = std::min(fewest, one.b.size());
+    remarks.notify(fmt::format("each channel keeps its own patterns, at least {}", fewest));
     return all;
 }
 

@@ -75,7 +75,8 @@ Measurements converted(Measurements read, std::size_t levels, Haar sign, bool or
     return read;
 }
 
-/// The squared differences of the plain inverse, over its own squares.
+/// The squared differences of the plain inverse, over its own squares. Light is never negative, so
+/// a pixel that is counts as one of a checkerboard would.
 double share_of_steps(const Registry& registry, const Measurements& measurements) {
     const Array x = back_project(registry, measurements);
     const std::size_t row = x.size() / x.shape()[0], pixel = row / x.shape()[1];
@@ -83,6 +84,7 @@ double share_of_steps(const Registry& registry, const Measurements& measurements
     for (std::size_t i = 0; i < x.size(); ++i) {
         steps += (i % row + pixel < row ? std::pow(x[i + pixel] - x[i], 2) : 0) +
                  (i + row < x.size() ? std::pow(x[i + row] - x[i], 2) : 0);
+        steps += x[i] < 0 ? 8 * x[i] * x[i] : 0;
         squares += x[i] * x[i];
     }
     return squares > 0 ? steps / squares : 0;

@@ -55,9 +55,10 @@ std::vector<std::size_t> indices_in(const Array& given, const std::string& name,
     const Shape& shape = given.shape();
     if (shape.is_complex() ||
         std::ranges::count_if(shape.extents(), [](std::size_t n) { return n > 1; }) > 1)
-        throw Error(fmt::format("{} has shape {}, and must be one list of indices; FILE:NAME picks "
-                                "a table's column",
-                                name, shape.text()));
+        throw Error(fmt::format(
+            "{} has shape {}, and must be one list of indices{}; FILE:NAME picks "
+            "a table's column",
+            name, shape.text(), name == "`rows`" ? ", or have the readings' shape" : ""));
     const auto first = static_cast<double>(conventions.index_base);
     const double last = first + static_cast<double>(conventions.shape.size() - 1);
     std::vector<std::size_t> indices(given.size());
