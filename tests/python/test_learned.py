@@ -28,7 +28,9 @@ TRUTH = picture()
 COLOUR = np.stack([TRUTH, 0.8 * TRUTH + 0.1, 0.9 - 0.5 * TRUTH], -1)
 NOISE = np.random.default_rng(0).standard_normal(COLOUR.shape)
 ANGLES = np.arange(0, 180, 7.5)
-ROUND = TRUTH * np.clip(30 - np.hypot(*(np.mgrid[:64, :64] - 31.5)), 0, 1)
+ROUND = (1 + np.sin(np.add.outer(np.arange(64), np.arange(64) ** 2 / 99) / 1.5)) * np.clip(
+    30 - np.hypot(*(np.mgrid[:64, :64] - 31.5)), 0, 1
+)
 SINOGRAM = np.array([ndimage.rotate(ROUND, -angle, reshape=False).sum(0) for angle in ANGLES])
 
 CASES = {
