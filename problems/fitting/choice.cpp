@@ -26,15 +26,6 @@ double vertex_of(const Trial& low, const Trial& middle, const Trial& high) {
     return middle.weight * std::exp((fall * right - rise * left) / (2 * (fall + rise)));
 }
 
-/// The vertex, if the last trial is the best, but its fall has slowed so that it has passed that.
-std::optional<double> passed_vertex(const std::vector<Trial>& trials) {
-    const auto last = trials.end() - 1;
-    if (trials.size() < 3 || least_of(trials) != last)
-        return {};
-    const double vertex = vertex_of(last[-2], last[-1], *last);
-    return vertex > last[-1].weight && vertex < last->weight ? std::optional(vertex) : std::nullopt;
-}
-
 /// Downhill by factors of 2, and later of 4, until the risk rises or no longer falls.
 std::vector<Trial> walk(Risk& risk, double start, const detail::Deadline& deadline) {
     std::vector<Trial> trials = risk.at({start, start / 2});
@@ -44,7 +35,7 @@ std::vector<Trial> walk(Risk& risk, double start, const detail::Deadline& deadli
         const auto best =
             std::isfinite(least_of(trials)->risk) ? least_of(trials) : trials.cend() - 1;
         const bool goes_down = best == trials.begin();
-        if (!goes_down && (best + 1 != trials.end() || passed_vertex(trials)))
+        if (!goes_down && best + 1 != trials.end())
             break;
         const double gain = best[goes_down ? 1 : -1].risk - best->risk;
         if (trials.size() > 2 && goes_down &&
@@ -92,7 +83,7 @@ double knee_of(const Trial& low, const Trial& best, const Trial& high) {
 double best_between(const std::vector<Trial>& trials, const Fit& fit) {
     const auto best = least_of(trials);
     if (best == trials.begin() || best + 1 == trials.end())
-        return passed_vertex(trials).value_or(best->weight);
+        return best->weight;
     const double weight =
         (fit.is_radius && !fit.deviation ? knee_of : vertex_of)(best[-1], *best, best[1]);
     return weight > best[-1].weight && weight < best[1].weight ? weight : best->weight;
