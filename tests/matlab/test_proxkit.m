@@ -144,7 +144,7 @@ end
 function doubts_and_paths_reach_the_report()
 [~, report] = proxkit('tv-deblur', magic(8), 'kernel', [1 2 1 0 0 0 0] / 4);
 assert(report.doubts(1).cause, 'kernel-off-centre');
-[x, report] = proxkit('lasso', eye(2), [3; -2], 'lambda', [1 2.5]);
+[x, report] = proxkit('lasso', eye(2), [3; -2], 'lambda', [1 2.5], 'tol', 1e-9);
 assert(x, [2 -1; 0.5 0], 1e-3);
 assert(isempty(report.doubts));
 end

@@ -4,6 +4,7 @@
 #include "pictures/pictures.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <cmath>
 
