@@ -2,7 +2,9 @@
 #include "modelling/regularizer.hpp"
 #include "restoration/statistics.hpp"
 #include "tomography/centre.hpp"
+#include "tomography/flaws.hpp"
 #include "tomography/model.hpp"
+#include "tomography/support.hpp"
 
 #include <proxkit/detail/memory.hpp>
 #include <proxkit/detail/text.hpp>
@@ -82,10 +84,18 @@ struct Ct {
                      .above(0)
                      .optional(),
                  Parameter::flag("signed", "Lets x be negative."),
+                 Parameter::number("upper", "The greatest value of x.").above(0).optional(),
+                 Parameter::array("support", "Nonzero where a slice may be; circle fits a disc.")
+                     .or_one_of({"circle"})
+                     .optional(),
+                 Parameter::integer("bin", "Takes so many cells, and rows, as one.")
+                     .at_least(1)
+                     .by_default(1),
                  Parameter::flag("coupled", "Lets R act across the slices of a parallel or a fan "
                                             "beam, which are then solved as one volume."),
-                 Parameter::integer("subsets", "Splits the views into this many terms, for the "
-                                               "scheme spdhg.")
+                 Parameter::integer("subsets",
+                                    "Splits the views into this many terms, for the "
+                                    "scheme spdhg. Any count turns the scheme subsets off.")
                      .at_least(1)
                      .by_default(1)}),
             .details =
@@ -99,16 +109,16 @@ struct Ct {
     static Problem compose(const Setup& setup) {
         if (Regularizer::is_open(setup))
             return fitting::with_best_prior(setup, declaration(), fitting::Default::guess);
-        const Sinogram data(setup);
+        Sinogram data(setup);
         Arguments estimates;
-        const Geometry geometry = geometry_of(setup, data, estimates);
+        const Geometry geometry = examined(setup, data, estimates);
         const bool falls_apart = geometry.is_stack && !geometry.is_cone && !setup.flag("coupled");
         if (!falls_apart) // Before the back-projection, which takes long at such a size.
             detail::require_room_to_solve(geometry.image(),
                                           geometry.image().rank() * geometry.image().size());
         const Array middle = data.row(geometry.rows / 2).b;
         const modelling::Statistics levels = modelling::statistics_of(middle, middle.shape());
-        const Model model = model_of(setup, geometry, levels, falls_apart, estimates);
+        const Model model = model_of(setup, geometry, data, levels, falls_apart, estimates);
         const double guess = suggested_lambda(geometry, levels.noise);
         const auto examine = [=](const Array& x, double lambda) {
             // A λ far above the guess smooths on purpose.
@@ -121,27 +131,63 @@ struct Ct {
     }
 
 private:
-    static Geometry geometry_of(const Setup& setup, const Sinogram& data, Arguments& estimates) {
+    /// Mends and bins the data, and returns the geometry that they then have.
+    static Geometry examined(const Setup& setup, Sinogram& data, Arguments& estimates) {
         Geometry geometry(setup, angles_in(setup, data.views()), data.b.shape());
-        if (setup.has("center")) {
-            geometry.center = setup.number("center");
-            if (geometry.center < -0.5 ||
-                geometry.center > static_cast<double>(geometry.cells) - 0.5)
-                throw Error("center is " + detail::text(geometry.center) +
-                            ", and must be on the detector, whose cells count from 0 to " +
-                            std::to_string(geometry.cells - 1));
+        const std::size_t bin = setup.integer("bin");
+        if (bin > geometry.cells)
+            throw Error("bin is " + std::to_string(bin) + ", and must be at most the " +
+                        std::to_string(geometry.cells) + " cells");
+        const bool looks_for_flaws = !data.looks_like_counts;
+        if (looks_for_flaws) {
+            mend_views(setup, data);
+            mend_zingers(setup, geometry, data);
+            const Stripes stripes(geometry, data);
+            geometry.center = centre_of(
+                setup, geometry, fitting::mends(setup) ? stripes.without_dead_cells(data) : data.b,
+                estimates);
+            stripes.mend(setup, geometry, data);
+            doubt_sign(setup, data);
+            doubt_geometry(setup, geometry, data.b);
         } else {
-            const std::optional<double> found = find_centre(geometry, data.b);
-            geometry.center = std::round(100 * found.value_or(geometry.center)) / 100;
-            estimates.emplace("center", geometry.center);
-            setup.warn(
-                (found ? "the axis is found at cell "
-                       : "the views do not tell where the axis is, so it is taken to be at cell ") +
-                detail::text(geometry.center) + "; give `center` to choose it");
+            geometry.center = centre_of(setup, geometry, data.b, estimates);
+        }
+        if (bin > 1) {
+            data = data.binned(bin);
+            geometry.bin(bin);
         }
         geometry.choose_grid(setup, estimates);
-        geometry.check(setup, data.b);
+        if (looks_for_flaws)
+            widen_grid(setup, data, geometry);
         return geometry;
+    }
+
+    static double centre_of(const Setup& setup, const Geometry& geometry, const Array& b,
+                            Arguments& estimates) {
+        if (setup.has("center")) {
+            const double given = setup.number("center");
+            if (given < -0.5 || given > static_cast<double>(geometry.cells) - 0.5)
+                throw Error("center is " + detail::text(given) +
+                            ", and must be on the detector, whose cells count from 0 to " +
+                            std::to_string(geometry.cells - 1));
+            return given;
+        }
+        const std::optional<double> found = find_centre(geometry, b);
+        const double centre = std::round(100 * found.value_or(geometry.center)) / 100;
+        estimates.emplace("center", centre);
+        setup.warn(
+            (found ? "the axis is found at cell "
+                   : "the views do not tell where the axis is, so it is taken to be at cell ") +
+            detail::text(centre) + "; give `center` to choose it");
+        return centre;
+    }
+
+    /// A small image is solved sooner by exact steps, and few views make few subsets.
+    static bool subsets_win(const Setup& setup, const Geometry& g, bool falls_apart) {
+        constexpr std::size_t fewest_pixels = 1 << 14, fewest_views = 24;
+        return !setup.is_given("subsets") && setup.choice("regularizer") != "tgv" &&
+               g.views() >= fewest_views &&
+               (falls_apart ? g.flat() : g).image().size() >= fewest_pixels;
     }
 
     /// Three quarters of the noise of Aᵀb in one pixel.
@@ -151,7 +197,7 @@ private:
         return 0.75 * noise * g.pixel * std::sqrt(rays);
     }
 
-    static Model model_of(const Setup& setup, const Geometry& g,
+    static Model model_of(const Setup& setup, const Geometry& g, const Sinogram& data,
                           const modelling::Statistics& levels, bool falls_apart,
                           Arguments& estimates) {
         Spec loss = "squared-l2";
@@ -173,11 +219,12 @@ private:
         };
         return {fitting::lasting(setup),
                 g,
-                setup.flag("signed") ? "zero" : "non-negative",
+                bounds_of(setup, g, data),
                 loss,
                 Regularizer(setup, {}, contrast, estimates),
                 subsets,
-                falls_apart};
+                falls_apart,
+                subsets_win(setup, g, falls_apart) ? std::optional<Spec>("subsets") : std::nullopt};
     }
 };
 

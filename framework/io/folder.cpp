@@ -1,6 +1,6 @@
 // A folder of numbered files, stacked along a new first axis.
 
-#include "formats.hpp"
+#include "slab.hpp"
 
 #include <fnmatch.h>
 
@@ -95,6 +95,7 @@ Contents read_folder(const Source& source) {
     const std::vector<NumberedFile> series = series_in(source, has_pattern ? first_part : "*");
 
     Source member = source;
+    member.options.slab.reset();
     member.name.erase(0, has_pattern ? first_part.size() + 1 : 0);
     const auto read_member = [&](std::size_t i) {
         member.path = member.notice.path = std::filesystem::path(source.path) / series[i].name;
@@ -112,8 +113,15 @@ Contents read_folder(const Source& source) {
         return file.metadata.integers ? file.metadata.integers->white : 1;
     };
     Contents stack{{.values = Array(), .metadata = first.metadata, .omissions = gaps_in(series)}};
-    ArrayBuilder values(Shape(extents, sample.shape().is_complex()), sample.precision());
-    for (std::size_t i = 0; i < series.size(); ++i) {
+    const Shape whole(extents, sample.shape().is_complex());
+    const std::optional<std::size_t> axis = axis_of(source.options.slab, whole);
+    const detail::Slab slab = source.options.slab.value_or(detail::Slab{});
+    if (axis)
+        stack.whole = whole;
+    ArrayBuilder values(axis ? cut_to(slab, whole, *axis) : whole, sample.precision());
+    const std::size_t begin = axis == 0U ? slab.begin : 0,
+                      end = axis == 0U ? slab.end : series.size();
+    for (std::size_t i = begin; i < end; ++i) {
         const Contents file = i == 0 ? first : read_member(i);
         const Array layer = file.array();
         if (layer.shape() != sample.shape())
@@ -122,8 +130,9 @@ Contents read_folder(const Source& source) {
         if (white(file) != white(first))
             fail("{} and {} have different depths, so they share no scale", series[0].name,
                  series[i].name);
-        for (std::size_t k = 0; k < layer.size(); ++k)
-            values.set(i * layer.size() + k, layer[k]);
+        const Array kept = axis == 1U ? cut_to(slab, layer, 0) : layer;
+        for (std::size_t k = 0; k < kept.size(); ++k)
+            values.set((i - begin) * kept.size() + k, kept[k]);
     }
     stack.values = values.finish();
     if (std::string& axes = stack.metadata.axes; !axes.empty())

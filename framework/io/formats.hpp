@@ -48,6 +48,8 @@ Contents read_cfl(const Source& source);
 void write_cfl(const Target& target, const Array& array);
 std::string cfl_header(const Shape& shape);
 
+void write_hdf5(const Target& target, const Array& array);
+
 Matrix read_npy(const Source& source);
 void write_npy(const Target& target, const Array& array);
 /// Reads a .npy stream of `size` bytes.

@@ -8,7 +8,9 @@ namespace proxkit::io {
 
 /// HDF5 files, and MATLAB's, whose version 7.3 is one.
 struct Hdf5Module {
-    Matrix (*read)(const Source& source);
+    Contents (*read)(const Source& source);
+    /// Makes a file that ends in the values of its dataset x, as yet unwritten.
+    void (*create)(const Target& target, const Shape& shape, Precision precision);
     std::vector<std::string> (*names)(const std::string& path);
     /// A dataset's attribute, or nothing unless that is one text.
     std::string (*text)(const std::string& path, const std::string& dataset, const char* attribute);
@@ -23,6 +25,8 @@ struct Hdf5Module {
 struct TiffModule {
     Contents (*read)(const Source& source);
     void (*write)(const Target& target, const Array& array);
+    /// Likewise, of zeros in f32.
+    void (*create)(const Target& target, const Shape& shape);
 };
 
 /// These throw if the module cannot be loaded.

@@ -2,6 +2,7 @@
 
 #include "file.hpp"
 #include "modules.hpp"
+#include "slab.hpp"
 #include "text/columns.hpp"
 
 #include <algorithm>
@@ -33,7 +34,7 @@ Matrix read_mat(const Source& source) {
     return hdf5_module().read_mat(source);
 }
 
-Matrix read_hdf5(const Source& source) {
+Contents read_hdf5(const Source& source) {
     return hdf5_module().read(source);
 }
 
@@ -49,7 +50,7 @@ std::vector<Reader> binary_readers() {
         {".npy", {".npy"}, {"\x93NUMPY"}, bare<read_npy>},
         {".npz", {".npz"}, {"PK\3\4", "PK\5\6"}, read_zip},
         {"MATLAB", {}, {"MATLAB 5.0 MAT-file", "MATLAB 7.3 MAT-file"}, bare<read_mat>},
-        {"HDF5", {}, {"\x89HDF"}, bare<read_hdf5>},
+        {"HDF5", {}, {"\x89HDF"}, read_hdf5},
     };
 }
 
@@ -75,7 +76,7 @@ std::optional<Contents> read_binary(const Source& source) {
             fail("this is no {} file, despite its name", reader.name);
     if (has_extension(source,
                       {".h5", ".hdf5", ".nxs"})) // A user's block may precede the signature.
-        return bare<read_hdf5>(source);
+        return read_hdf5(source);
     // Version 4 has no signature, and `save -ascii` writes text under the same extension.
     if (has_extension(source, {".mat"}) && start.find('\0') != std::string::npos)
         return bare<read_mat>(source);
@@ -164,6 +165,11 @@ Array as_levels(const Array& image, double white) {
 
 Contents read_as_asked(const Source& source) {
     Contents contents = is_folder(source.path) ? read_folder(source) : read_contents(source);
+    if (const auto* all = std::get_if<Array>(&contents.values); all != nullptr && !contents.whole)
+        if (const auto axis = axis_of(source.options.slab, all->shape())) {
+            contents.whole = all->shape();
+            contents.values = cut_to(source.options.slab.value(), *all, *axis);
+        }
     if (const auto& integers = contents.metadata.integers; integers && source.options.own_units)
         contents.values = as_levels(dense(contents.values), integers->white);
     std::vector<std::string> skipped;

@@ -8,6 +8,7 @@
 
 #include <cerrno>
 #include <filesystem>
+#include <utility>
 
 namespace proxkit::io {
 namespace {
@@ -85,6 +86,12 @@ bool would_replace(const std::string& output, const std::string& input) {
             (is_numbered && same_file(folder_of(followed(output)), input)));
 }
 
+/// The drafts of this thread's AllOrNone, while it has one.
+std::optional<std::vector<std::unique_ptr<Replacement>>>& waiting() {
+    thread_local std::optional<std::vector<std::unique_ptr<Replacement>>> drafts;
+    return drafts;
+}
+
 } // namespace
 
 Replacement::Replacement(const std::string& path) : target_(path), old_(status_of(path)) {
@@ -142,9 +149,33 @@ void Replacement::overwrite_target() const {
         fail("cannot write: {}", system_cause());
 }
 
+void Replacement::take(const std::string& finished) const {
+    if (!draft_.empty() && std::rename(finished.c_str(), draft_.c_str()) == 0)
+        return;
+    const File from = File::to_read(finished);
+    File to = File::to_write(path());
+    for (std::string piece; !(piece = from.read_some(1 << 20)).empty();)
+        to.write(piece);
+    to.close();
+    unlink(finished.c_str());
+}
+
 void Replacement::commit() {
     if (draft_.empty())
         return;
+    auto& drafts = waiting();
+    if (!drafts)
+        return replace();
+    if (!flush_to_disk(draft_)) // A full disk may show only now.
+        fail("cannot write: {}", system_cause());
+    Replacement& later = *drafts->emplace_back(new Replacement());
+    later.target_ = target_;
+    later.draft_ = std::exchange(draft_, {});
+    later.old_ = old_;
+    later.descriptor_ = descriptor_;
+}
+
+void Replacement::replace() {
     if (descriptor_) {
         static_cast<void>(std::fflush(nullptr)); // What was printed before comes first.
         return copy_into(*descriptor_, draft_);
@@ -183,3 +214,21 @@ void write_text(const std::string& path, std::string_view text) {
 }
 
 } // namespace proxkit::io
+
+namespace proxkit::detail {
+
+AllOrNone::AllOrNone() {
+    io::waiting().emplace();
+}
+
+AllOrNone::~AllOrNone() {
+    io::waiting().reset();
+}
+
+void AllOrNone::replace_all() {
+    if (const auto drafts = std::exchange(io::waiting(), {}))
+        for (const auto& draft : *drafts)
+            io::naming(draft->target_, [&] { draft->replace(); });
+}
+
+} // namespace proxkit::detail

@@ -2,6 +2,8 @@
 
 #include "file.hpp"
 
+#include <proxkit/detail/files.hpp>
+
 namespace proxkit::io {
 
 /// A new file beside `path` that takes its place, owner and permissions on commit(), and is removed
@@ -17,9 +19,15 @@ public:
     /// Where to write.
     [[nodiscard]] const std::string& path() const { return draft_.empty() ? target_ : draft_; }
     void write(std::string_view bytes) const;
+    /// Moves a finished file there.
+    void take(const std::string& finished) const;
+    /// Under an AllOrNone, this only hands the draft over to that.
     void commit();
 
 private:
+    friend class detail::AllOrNone;
+    Replacement() = default;
+    void replace();
     void make_draft(const std::string& folder);
     void overwrite_target() const;
 

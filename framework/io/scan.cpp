@@ -36,6 +36,12 @@ void read_exchange_attributes(const std::string& path, detail::Bundle& scan) {
 
 namespace proxkit::detail {
 
+bool is_read_in_slabs(const std::string& source) {
+    const std::string path = io::Source(source).path;
+    return io::is_folder(path) ||
+           io::naming(path, [&] { return io::signature_of(path).starts_with("\x89HDF"); });
+}
+
 Bundle load_scan(const std::string& source, const std::vector<std::string>& names,
                  const ReadOptions& options) {
     const io::Source parsed(source, options);
@@ -59,9 +65,16 @@ Bundle load_scan(const std::string& source, const std::vector<std::string>& name
             io::read_exchange_attributes(parsed.path, scan);
     });
     if (!stored.contains(names.at(0)))
-        return {{{names[0], load(source, options).array()}}};
-    for (const auto& [name, own] : stored)
-        scan.arrays.emplace(name, load(parsed.path + ":" + own, options).array());
+        stored = {{names[0], ""}};
+    for (const auto& [name, own] : stored) {
+        ReadOptions how = options;
+        if (name != names[0] && !(how.slab && how.slab->rows > 0 && is_by_rows(name)))
+            how.slab.reset();
+        const Loaded loaded = load(own.empty() ? source : parsed.path + ":" + own, how);
+        const Array& array = scan.arrays[name] = loaded.array();
+        if (name == names[0])
+            scan.whole = loaded.whole.value_or(array.shape());
+    }
     return scan;
 }
 

@@ -58,6 +58,7 @@ Writer writer_for(const std::string& path, const Shape& shape, int bits) {
         {{".npy"}, write_npy},
         {{".npz"}, write_npz_of_x},
         {{".mat"}, write_mat_of_x},
+        {{".h5", ".hdf5"}, write_hdf5},
         {{".csv"}, write_separated<','>, {}, table_holds, "a real vector or matrix"},
         {{".tsv", ".txt"}, write_separated<'\t'>, {}, table_holds, "a real vector or matrix"},
         {{".cfl"}, write_cfl, {}, cfl_holds, "up to 16 axes"},
@@ -91,7 +92,7 @@ void check_can_store(const std::string& path, const Shape& shape, int bits) {
         const Writer writer = writer_for(path, shape, bits);
         if (writer.write == write_tiff) // A missing module must not cost a whole solve.
             tiff_module();
-        if (writer.write == write_mat_of_x)
+        if (writer.write == write_mat_of_x || writer.write == write_hdf5)
             hdf5_module();
     });
 }
@@ -110,6 +111,10 @@ void proxkit::detail::save(const std::string& path, const Array& array, const Pr
         Target target{"", how, {path, how.notify}};
         if (how.like.axes.size() != array.shape().rank())
             target.how.like.axes.clear();
+        if (std::vector<double>& spacing = target.how.like.spacing;
+            spacing.size() > array.shape().rank())
+            spacing.erase(spacing.begin(),
+                          spacing.end() - static_cast<std::ptrdiff_t>(array.shape().rank()));
         Replacement output(path);
         target.path = output.path();
         writer.write(target, array);

@@ -162,7 +162,7 @@ private:
     std::optional<Symbol> do_symbol() const override {
         const auto extents = std::span(this->domain().extents()).first(axes_.size());
         const Shape grid({extents.begin(), extents.end()});
-        const auto gains = std::make_shared<Buffer<double>>(grid.size());
+        const auto gains = std::make_shared<Buffer<T>>(grid.size());
         (*gains)[0] = 0;
         for (std::size_t axis = grid.rank(), done = 1; axis-- > 0; done *= grid[axis]) {
             const double angle = std::numbers::pi / double(grid[axis] * (periodic_ ? 1 : 2));
@@ -170,7 +170,7 @@ private:
             for (std::size_t k = 1; k < grid[axis]; ++k)
                 std::transform(gains->data(), gains->data() + done, gains->data() + k * done,
                                [own = std::pow(peak * std::sin(angle * double(k)), 2)](
-                                   double rest) { return own + rest; });
+                                   double rest) { return static_cast<T>(own + rest); });
         }
         return Symbol{periodic_ ? Symbol::Basis::fourier : Symbol::Basis::cosine, grid,
                       Array(grid, gains->data(), gains)};

@@ -56,7 +56,10 @@ public:
 
 private:
     explicit Xray(xray::Geometry geometry)
-        : LinearOperator<T>(geometry.domain, geometry.range(), {.balanced = true}),
+        : LinearOperator<T>(geometry.domain, geometry.range(),
+                            {.balanced = true,
+                             .non_negative = true,
+                             .axis_of_views = geometry.domain.rank() - 2}),
           geometry_(std::move(geometry)) {}
 
     /// The tables wait for the first call, by when the solver has refused a size that cannot fit.
@@ -68,19 +71,27 @@ private:
     }
 
     void do_apply(std::span<const T> x, std::span<T> out) const override {
-        prepare();
-        if (cone_)
-            return cone_->project(x.data(), out.data());
-        for (std::size_t k = 0, n = geometry_.slices; k < n; ++k)
-            planar_->project(&x[k * (x.size() / n)], &out[k * (out.size() / n)]);
+        do_apply_subset({}, x, out);
     }
 
     void do_adjoint(std::span<const T> y, std::span<T> out) const override {
+        do_adjoint_subset({}, y, out);
+    }
+
+    void do_apply_subset(Subset views, std::span<const T> x, std::span<T> out) const override {
         prepare();
         if (cone_)
-            return cone_->back_project(y.data(), out.data());
+            return cone_->project(views, x.data(), out.data());
         for (std::size_t k = 0, n = geometry_.slices; k < n; ++k)
-            planar_->back_project(&y[k * (y.size() / n)], &out[k * (out.size() / n)]);
+            planar_->project(views, &x[k * (x.size() / n)], &out[k * (out.size() / n)]);
+    }
+
+    void do_adjoint_subset(Subset views, std::span<const T> y, std::span<T> out) const override {
+        prepare();
+        if (cone_)
+            return cone_->back_project(views, y.data(), out.data());
+        for (std::size_t k = 0, n = geometry_.slices; k < n; ++k)
+            planar_->back_project(views, &y[k * (y.size() / n)], &out[k * (out.size() / n)]);
     }
 
     /// Each view sees one line of frequencies. Those lines crowd as 1/|ω| towards 0, and far out

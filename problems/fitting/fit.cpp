@@ -57,12 +57,13 @@ Problem posed(const Model& model, double weight, std::vector<Trial> trials) {
     return scrutinised(model, weight, {.trials = std::move(trials)});
 }
 
-Result solve_roughly(const Registry& registry, Problem problem, double tolerance) {
+Result solve_roughly(const Registry& registry, Problem problem, double tolerance,
+                     std::size_t most_steps) {
     return solve(
         registry.notifying({}).with({.deadline = registry.context().deadline, .is_trial = true}),
         std::move(problem),
         {.tol = tolerance,
-         .max_iter = 3000,
+         .max_iter = most_steps,
          .precision = config::has_f64 ? Precision::f64 : Precision::f32,
          .keep_y = false});
 }

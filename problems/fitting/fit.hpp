@@ -99,7 +99,8 @@ Problem with_lambda(const Setup& setup, Model model, const std::function<double(
                     Arguments estimates, Default left_out = Default::guess);
 
 /// A solve on the way to another, which says nothing and ends on its residuals.
-Result solve_roughly(const Registry& registry, Problem problem, double tolerance);
+Result solve_roughly(const Registry& registry, Problem problem, double tolerance,
+                     std::size_t most_steps = 3000);
 inline Array trial_solution(const Registry& registry, Problem problem, double tolerance) {
     return solve_roughly(registry, std::move(problem), tolerance).x;
 }

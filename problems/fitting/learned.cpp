@@ -117,8 +117,9 @@ bool beats_tv(const Model& model, double weight, const Array& x) {
         if (model.hides_detail)
             between += loss(by_denoiser,
                             modelling::where_known(by_tv, modelling::known_in(test.held_out)));
-        change += std::pow(modelling::norm(misses_of(partial, x)), 2) /
-                  static_cast<double>(tests.size() * x.size());
+        if (fit.snr)
+            change += std::pow(modelling::norm(misses_of(partial, x)), 2) /
+                      static_cast<double>(tests.size() * x.size());
         count += static_cast<double>(count_of(test.held_out));
     }
     // Where the readings just suffice for an exact picture, TV is far better with all of them.
@@ -173,7 +174,8 @@ Model guarded(const Model& model, double weight) {
                                                                    tolerance_for(own));
                 problem = with_denoiser(model, problem, own, start).value_or(problem);
             }
-            problem.estimates.emplace("regularizer", problem.scheme ? "learned" : "tv");
+            problem.estimates.emplace(
+                "regularizer", problem.scheme && problem.scheme->name == "pnp" ? "learned" : "tv");
             return problem;
         };
     };

@@ -53,6 +53,8 @@ public:
             for (std::size_t i = 0; i < shares.size(); ++i)
                 padded[i / g.cells * pitch_ + margin_ + i % g.cells] =
                     b[row * shares.size() + i] * shares[i] * slant(row, i % g.cells);
+            for (std::size_t view = 0; view < g.views() && g.is_cut_off; ++view)
+                fade_out(std::span(padded).subspan(view * pitch_, pitch_));
             const Array lines =
                 modelling::apply(registry, filter, {{g.views(), pitch_}, std::move(padded)});
             for (std::size_t i = 0; i < lines.size(); ++i)
@@ -90,6 +92,16 @@ private:
         float share;
         double scale; ///< Their magnification, over that of the axis.
     };
+
+    /// Goes on beyond the detector's ends, since the filter would turn a jump into a rim.
+    void fade_out(std::span<double> line) const {
+        const std::size_t last = margin_ + g_.cells - 1, way = std::min(margin_, g_.cells / 4);
+        for (std::size_t k = 1; k <= way; ++k) {
+            const double share = smooth_step(1 - static_cast<double>(k) / static_cast<double>(way));
+            line[margin_ - k] = share * line[margin_];
+            line[last + k] = share * line[last];
+        }
+    }
 
     void spread(const Pillar& pillar, float* voxels) const {
         const auto weight = static_cast<float>(pillar.scale * pillar.scale);

@@ -6,6 +6,8 @@
 
 #include "coverage.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -149,25 +151,52 @@ private:
     std::vector<Meeting> none_;
 };
 
+/// The cells at one end of the detector that see only air.
+struct Air {
+    /// They vary no more from view to view than the outermost, and are far below the object.
+    Air(const Geometry& g, const std::vector<double>& slice, bool is_left) {
+        constexpr double noisier = 2, faint = 0.1;
+        const std::size_t rim = std::max<std::size_t>(g.cells / 40, 1);
+        const double height = std::ranges::max(slice) - std::ranges::min(slice);
+        const auto views = static_cast<double>(g.views());
+        double variance_of_rim = 0;
+        for (; count < g.cells / 2 - 1; ++count) {
+            double mean = 0, variance = 0;
+            const std::size_t cell = is_left ? count : g.cells - 1 - count;
+            for (std::size_t i = cell; i < slice.size(); i += g.cells)
+                mean += slice[i] / views;
+            for (std::size_t i = cell; i < slice.size(); i += g.cells)
+                variance += (slice[i] - mean) * (slice[i] - mean);
+            if (count < rim)
+                variance_of_rim += variance / static_cast<double>(rim);
+            else if (variance > noisier * variance_of_rim ||
+                     std::abs(mean - level) > faint * height)
+                break;
+            level += (mean - level) / static_cast<double>(count + 1);
+        }
+        place = static_cast<double>(count - 1) / 2;
+        place = is_left ? place : static_cast<double>(g.cells - 1) - place;
+        count = count > 2 * rim ? count - rim : 0; // The object may begin faintly.
+    }
+
+    std::size_t count = 0;
+    double level = 0, place;
+};
+
 /// In a parallel beam, the centre of mass of a view is at centre + a·cos t + b·sin t. That needs
 /// the whole object in each view, and so air on both sides, whose level is taken off.
 std::optional<double> centre_by_mass(const Geometry& g, const std::vector<double>& slice) {
-    const std::size_t rim = std::max<std::size_t>(g.cells / 40, 1);
-    double left = 0, right = 0;
-    for (std::size_t i = 0; i < g.views() * rim; ++i) {
-        const std::size_t start = i / rim * g.cells;
-        left += slice[start + i % rim] / static_cast<double>(g.views() * rim);
-        right += slice[start + g.cells - 1 - i % rim] / static_cast<double>(g.views() * rim);
-    }
+    const Air left(g, slice, true), right(g, slice, false);
     std::array<std::array<double, 4>, 3> normal{}; // For the unknowns a, b and the centre.
     double mass = 0, mass_squares = 0;
     const auto views = static_cast<double>(g.views());
     for (std::size_t view = 0; view < g.views(); ++view) {
         double sum = 0, moment = 0;
-        for (std::size_t cell = 0; cell < g.cells; ++cell) {
-            const double share = (static_cast<double>(cell) - static_cast<double>(rim - 1) / 2) /
-                                 static_cast<double>(g.cells - rim);
-            const double value = slice[view * g.cells + cell] - std::lerp(left, right, share);
+        for (std::size_t cell = left.count; cell + right.count < g.cells; ++cell) {
+            const double share =
+                (static_cast<double>(cell) - left.place) / (right.place - left.place);
+            const double value =
+                slice[view * g.cells + cell] - std::lerp(left.level, right.level, share);
             sum += value;
             moment += value * static_cast<double>(cell);
         }
@@ -183,10 +212,77 @@ std::optional<double> centre_by_mass(const Geometry& g, const std::vector<double
                 normal[i][j] -= normal[i][k] / normal[k][k] * normal[k][j];
     const bool is_whole =
         mass_squares < (1 + 4e-4) * mass * mass &&
-        std::max(std::abs(left), std::abs(right)) * static_cast<double>(g.cells) < 0.2 * mass;
+        std::max(std::abs(left.level), std::abs(right.level)) * static_cast<double>(g.cells) <
+            0.2 * mass;
     if (!is_whole || !(normal[2][2] > 0.01 * views))
         return {};
     return normal[2][3] / normal[2][2];
+}
+
+/// The centre at which the views are most like their mirror images.
+struct Match {
+    Match(const Geometry& g, const std::vector<double>& slice, double blur) {
+        const auto cells = static_cast<double>(g.cells);
+        const Mirror mirror(g, slice, blur);
+        is_broad = mirror.is_broad();
+        const double overlap = is_broad ? 0.04 : 0.2;
+        centre = mirror.best(overlap * cells, (1 - overlap) * cells - 1, blur / 2);
+        mismatch = mirror.mismatch(centre);
+    }
+
+    double centre, mismatch;
+    bool is_broad;
+};
+
+/// A feature moves by up to this many cells from a view to the next.
+double drift_of(const Geometry& g) {
+    return Coverage(g.angles).step() * static_cast<double>(g.cells) / 2;
+}
+
+double coarse_blur(const Geometry& g) {
+    return std::max({static_cast<double>(g.cells) / 100, drift_of(g) / 2, 1.0});
+}
+
+Geometry turned(Geometry g, double factor) {
+    for (double& angle : g.angles)
+        angle *= factor;
+    return g;
+}
+
+/// The factor of the angles that fits far better than 1, if one of the usual mistakes has that.
+std::optional<double> better_turning(const Geometry& g, const std::vector<double>& slice,
+                                     double degrees) {
+    constexpr double far_better = 0.3, fit = 0.02, misfit = 0.05, trifle = 1e-4;
+    const double blur = coarse_blur(g);
+    const Match given(g, slice, blur);
+    std::optional<double> best;
+    double least = std::min(fit, far_better * given.mismatch);
+    const auto consider = [&](double factor) {
+        // The first and the last view alone tell little, and may agree by chance.
+        if (const Match other(turned(g, factor), slice, blur);
+            other.mismatch < least && (other.is_broad || given.mismatch > misfit)) {
+            least = other.mismatch;
+            best = factor;
+        }
+    };
+    if (given.mismatch < trifle)
+        return {};
+    if (g.diverges())
+        consider(-1);
+    if (degrees < 270)
+        consider(360 / degrees);
+    if (!g.diverges() && given.mismatch > misfit)
+        consider(180 / degrees);
+    // Without overlap between its views, no geometry could have fitted.
+    for (int arc = 190; arc < 360 && degrees >= 180 && given.mismatch > misfit; arc += 10)
+        consider(arc / degrees);
+    // An object that looks the same from all sides fits any arc.
+    const bool tells_arcs =
+        degrees >= 179 ||
+        Match(turned(g, 270 / degrees), slice, blur).mismatch * far_better > least;
+    return best && tells_arcs && (degrees >= 179 || Match(turned(g, *best), slice, blur).is_broad)
+               ? best
+               : std::nullopt;
 }
 
 } // namespace
@@ -196,21 +292,46 @@ std::optional<double> find_centre(const Geometry& geometry, const Array& b) {
     if (geometry.cells < 16 || geometry.views() < 4)
         return {};
     const std::vector<double> slice = level_rows(geometry, b);
-    // A feature moves by up to this many cells from a view to the next.
-    const double drift = Coverage(geometry.angles).step() * cells / 2;
-    const double coarse = std::max({cells / 100, drift / 2, 1.0});
-    const Mirror rough(geometry, slice, coarse);
-    const double overlap = rough.is_broad() ? 0.04 : 0.2;
-    const double guess = rough.best(overlap * cells, (1 - overlap) * cells - 1, coarse / 2);
+    const double coarse = coarse_blur(geometry);
+    const Match rough(geometry, slice, coarse);
 
     std::optional<double> centre;
-    if (rough.mismatch(guess) < 0.2)
-        centre = Mirror(geometry, slice, std::max({drift / 2, cells / 500, 1.0}))
-                     .best(guess - coarse / 2, guess + coarse / 2, 0.25);
-    if (!geometry.diverges() && !(centre && rough.is_broad()))
+    if (rough.mismatch < 0.2)
+        centre = Mirror(geometry, slice, std::max({drift_of(geometry) / 2, cells / 500, 1.0}))
+                     .best(rough.centre - coarse / 2, rough.centre + coarse / 2, 0.25);
+    if (!geometry.diverges() && !(centre && rough.is_broad))
         if (const std::optional<double> by_mass = centre_by_mass(geometry, slice))
             return by_mass;
     return centre;
+}
+
+void doubt_geometry(const Setup& setup, const Geometry& geometry, const Array& b) {
+    constexpr std::size_t fewest_views = 24, fewest_cells = 32;
+    if (geometry.views() < fewest_views || geometry.cells < fewest_cells)
+        return;
+    const auto [least, most] = std::ranges::minmax(geometry.angles);
+    const auto views = static_cast<double>(geometry.views());
+    const double degrees = (most - least) * views / (views - 1) * 360 / turn,
+                 arc = geometry.angles.back() < geometry.angles.front() ? -degrees : degrees;
+    if (const auto factor = better_turning(geometry, level_rows(geometry, b), degrees)) {
+        const std::string cure = setup.has("arc") && !setup.flag("radians")
+                                     ? fmt::format("give `arc={:.4g}`", *factor * arc)
+                                     : fmt::format("multiply the angles by {:.4g}", *factor);
+        return setup.doubt(
+            *factor < 0
+                ? Doubt{"direction", "the views fit a stage that turns the other way; " + cure}
+                : Doubt{"arc", fmt::format("the views fit an arc of {:.4g} degrees far "
+                                           "better than one of {:.4g}; {}",
+                                           *factor * degrees, degrees, cure)});
+    }
+    const double slack = std::max(1.0, drift_of(geometry) / 2);
+    if (const std::optional<double> found =
+            setup.has("center") ? find_centre(geometry, b) : std::nullopt;
+        found && std::abs(*found - geometry.center) > slack &&
+        4 * std::abs(*found - geometry.center) < static_cast<double>(geometry.cells))
+        setup.doubt({"centre", fmt::format("the views put the axis at cell {:.1f}, and `center` is "
+                                           "{:g}; leave it out, or give that",
+                                           *found, geometry.center)});
 }
 
 } // namespace proxkit::tomography

@@ -1,11 +1,13 @@
 #include "geometry.hpp"
 
 #include "coverage.hpp"
+#include "modelling/arrays.hpp"
 
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace proxkit::tomography {
 namespace {
@@ -78,26 +80,36 @@ Geometry::Geometry(const Setup& setup, std::vector<double> radians, const Shape&
     row_center = setup.has("row-center") ? setup.number("row-center") : middle_of(rows);
 }
 
+void Geometry::bin(std::size_t count) {
+    const auto merge = [](std::size_t by, std::size_t& number, double& middle, double& side) {
+        number /= by;
+        middle = (middle + 0.5) / static_cast<double>(by) - 0.5;
+        side *= static_cast<double>(by);
+    };
+    merge(count, cells, center, spacing);
+    merge(std::min(count, rows), rows, row_center, row_spacing);
+}
+
+bool Geometry::is_set_off() const {
+    return 8 * std::abs(center - middle_of(cells)) > static_cast<double>(cells) &&
+           Coverage(angles).is_whole_turn();
+}
+
 void Geometry::choose_grid(const Setup& setup, Arguments& estimates) {
     pixel = setup.has("pixel-size") ? setup.number("pixel-size") : cell_at_axis();
-    if (diverges() && !setup.has("pixel-size"))
+    if ((diverges() || pixel != 1) && !setup.has("pixel-size"))
         estimates.emplace("pixel-size", pixel);
     const auto count = [&](double length) {
         return static_cast<std::size_t>(std::clamp(std::round(length / pixel), 1.0, 0x1p20));
     };
-    // A detector that is far to one side sees more, once the object has made a whole turn.
     const double width = static_cast<double>(cells),
                  reach = width + 2 * std::abs(center - middle_of(cells));
-    const bool is_offset = reach > 1.25 * width && Coverage(angles).is_whole_turn();
     size = setup.has("size") ? setup.integer("size")
-                             : count((is_offset ? reach : width) * cell_at_axis());
+                             : count((is_set_off() ? reach : width) * cell_at_axis());
     const double height = static_cast<double>(rows) + 2 * std::abs(row_center - middle_of(rows));
     slices = setup.has("slices") ? setup.integer("slices")
              : is_cone           ? count(height * row_spacing / magnification())
                                  : rows;
-}
-
-void Geometry::check(const Setup& setup, const Array& b) const {
     const double corner = pixel * static_cast<double>(size + 1) / std::numbers::sqrt2;
     if (diverges() && source <= corner)
         throw Error(
@@ -105,21 +117,6 @@ void Geometry::check(const Setup& setup, const Array& b) const {
                         "of {:g} reach {:.4g} from the axis. Give all lengths in one unit, or "
                         "a smaller `size`",
                         source, size, pixel, corner));
-    std::vector<double> shadow(cells);
-    for (std::size_t i = 0; i < b.size(); ++i)
-        shadow[i % cells] += b[i];
-    double all = 0, outside = 0;
-    for (std::size_t cell = 0; cell < cells; ++cell) {
-        const double offset = static_cast<double>(cell) - center;
-        const double from_axis = std::abs(offset) * cell_at_axis() * std::cos(fan_angle(offset));
-        all += shadow[cell];
-        outside += from_axis > corner ? shadow[cell] : 0;
-    }
-    if (outside > 0.03 * std::abs(all))
-        setup.warn(
-            fmt::format("{:.0f}% of the attenuation is on rays that miss the image, and the rest "
-                        "will be piled up at its edges; raise `size` or `pixel-size`",
-                        100 * outside / all));
 }
 
 double Geometry::fan_angle(double offset) const {
@@ -128,6 +125,23 @@ double Geometry::fan_angle(double offset) const {
 
 Shape Geometry::image() const {
     return is_stack ? Shape{slices, size, size} : Shape{size, size};
+}
+
+Geometry Geometry::cropped() const {
+    Geometry inner = *this;
+    inner.size -= 2 * std::exchange(inner.margin, 0);
+    inner.slices -= 2 * std::exchange(inner.margin_in_height, 0);
+    return inner;
+}
+
+std::optional<Substitution> Geometry::crop() const {
+    if (margin == 0 && margin_in_height == 0)
+        return {};
+    std::vector widths(2, static_cast<double>(margin));
+    if (is_stack)
+        widths.insert(widths.begin(), static_cast<double>(margin_in_height));
+    const Spec pad{"pad", {{"width", Array(widths)}}};
+    return Substitution{modelling::adjoint(pad, cropped().image()), pad};
 }
 
 Geometry Geometry::flat() const {

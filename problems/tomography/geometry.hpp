@@ -9,15 +9,16 @@ struct Geometry {
     /// Takes the detector's lengths and the source from the options, and a nominal centre.
     Geometry(const Setup& setup, std::vector<double> radians, const Shape& sinogram);
 
-    /// Sets the grid of the image, once the centre is known.
+    /// Sets the grid of the image, once the centre is known. Throws if the source is inside it.
     void choose_grid(const Setup& setup, Arguments& estimates);
 
-    /// Throws if the scan cannot be, and warns if the image is too small for the line integrals
-    /// `b`.
-    void check(const Setup& setup, const Array& b) const;
+    /// Takes so many cells, and rows, as one.
+    void bin(std::size_t count);
 
     [[nodiscard]] std::size_t views() const { return angles.size(); }
     [[nodiscard]] bool diverges() const { return source > 0; }
+    /// Whether the detector is far to one side, and so sees more over a whole turn.
+    [[nodiscard]] bool is_set_off() const;
     /// The width of a cell, as it is at the axis.
     [[nodiscard]] double cell_at_axis() const { return spacing / magnification(); }
     [[nodiscard]] double magnification() const { return diverges() ? 1 + detector / source : 1; }
@@ -25,6 +26,9 @@ struct Geometry {
     [[nodiscard]] double fan_angle(double offset) const;
 
     [[nodiscard]] Shape image() const;
+    /// The same without the margins, and the way from the one grid to the other.
+    [[nodiscard]] Geometry cropped() const;
+    [[nodiscard]] std::optional<Substitution> crop() const;
     /// That of one slice of a stack.
     [[nodiscard]] Geometry flat() const;
     /// The operator of the views first, first + stride, …
@@ -38,6 +42,9 @@ struct Geometry {
     double source = 0, detector = 0; ///< From the axis; 0 for a parallel beam.
     std::size_t size = 0, slices = 0;
     double pixel = 0;
+    /// The pixels and slices at each end that the user does not get. They count in the above.
+    std::size_t margin = 0, margin_in_height = 0;
+    bool is_cut_off = false; ///< The shadow runs off the detector.
 };
 
 /// In radians, from the options `angles` or `arc`.

@@ -12,19 +12,47 @@ namespace {
 
 constexpr std::array axis_names{"first", "second", "last"};
 
-/// Every view sees the whole object, so the sums of the views are nearly equal. This tells how far
-/// they are from it, if `axis` counts them.
-double unevenness(const Array& readings, std::size_t axis) {
-    const Shape& shape = readings.shape();
-    std::size_t run = 1;
-    for (std::size_t later = axis + 1; later < shape.rank(); ++later)
-        run *= shape[later];
-    std::vector<double> sums(shape[axis]);
-    for (std::size_t i = 0; i < readings.size(); ++i)
-        sums[i / run % sums.size()] += std::isfinite(readings[i]) ? readings[i] : 0;
-    std::ranges::sort(sums);
-    const std::size_t tenth = sums.size() / 10;
-    return (sums[sums.size() - 1 - tenth] - sums[tenth]) * static_cast<double>(sums.size());
+/// How the frames along one axis differ.
+struct Frames {
+    Frames(const Array& readings, std::size_t axis) {
+        const Shape& shape = readings.shape();
+        std::size_t run = 1;
+        for (std::size_t later = axis + 1; later < shape.rank(); ++later)
+            run *= shape[later];
+        const std::size_t count = shape[axis], far = count / 4 * run;
+        const auto finite = [](double value) { return std::isfinite(value) ? value : 0; };
+        std::vector<double> sums(count);
+        for (std::size_t first = 0; first < readings.size(); first += run) {
+            const std::size_t frame = first / run % count;
+            for (std::size_t i = first; i < first + run; ++i) {
+                sums[frame] += finite(readings[i]);
+                if (frame >= count / 4)
+                    change += std::abs(finite(readings[i] - readings[i - far]));
+            }
+        }
+        std::ranges::sort(sums);
+        unevenness = (sums[count - 1 - count / 10] - sums[count / 10]) * static_cast<double>(count);
+    }
+
+    double unevenness; ///< Of their sums.
+    double change = 0; ///< From each to the one a quarter of the way on.
+};
+
+/// Every view sees the whole object, so the sums of the views are nearly equal. So are those of
+/// the rows through a rod, but there the frames hardly change at all.
+std::optional<std::size_t> axis_that_turns(const Array& readings) {
+    constexpr double clearly = 4, far_more = 2;
+    if (std::min(readings.shape()[0], readings.shape()[1]) < 8)
+        return {};
+    const std::array frames{Frames(readings, 0), Frames(readings, 1)};
+    for (const std::size_t axis : {0U, 1U})
+        if (frames[axis].change >
+            far_more * std::max(frames[1 - axis].change, frames[axis].unevenness))
+            return axis;
+    for (const std::size_t axis : {0U, 1U})
+        if (clearly * frames[axis].unevenness < frames[1 - axis].unevenness)
+            return axis;
+    return {};
 }
 
 std::size_t axis_of_views(const Setup& setup, const Array& readings) {
@@ -51,12 +79,8 @@ std::size_t axis_of_views(const Setup& setup, const Array& readings) {
                             count, shape.text(), shape[likely]));
     }
     std::size_t axis = axes[0];
-    if (axes.size() > 1) {
-        const double first = unevenness(readings, 0), second = unevenness(readings, 1);
-        const bool is_clear = std::min(shape[0], shape[1]) >= 8 &&
-                              std::max(first, second) > 4 * std::min(first, second);
-        axis = (is_clear ? second < first : shape.rank() == 3 && shape[1] > shape[0]) ? 1 : 0;
-    }
+    if (axes.size() > 1)
+        axis = axis_that_turns(readings).value_or(shape.rank() == 3 && shape[1] > shape[0] ? 1 : 0);
     if (chosen == "auto" && (shape.rank() == 2 ? axis == 1 : axes.size() > 1))
         setup.warn(fmt::format("the {} axis of {} is taken as the views; `views` chooses another",
                                axis_names.at(axis), shape.text()));

@@ -15,6 +15,7 @@ struct Model {
     modelling::Regularizer prior;
     std::size_t subsets;
     bool falls_apart; ///< Into slices.
+    std::optional<Spec> scheme{};
 
     [[nodiscard]] fitting::Family of(const Sinogram& data) const;
     /// Of a stack that falls apart, the middle slice stands for all.
@@ -23,6 +24,7 @@ struct Model {
 
 private:
     [[nodiscard]] Problem problem_of(const Sinogram& data, double lambda) const;
+    [[nodiscard]] Model on(Geometry other) const;
     [[nodiscard]] Model of_a_slice() const;
 };
 

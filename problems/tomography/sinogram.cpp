@@ -75,14 +75,15 @@ void fill_gaps(std::span<T> row, std::size_t cells) {
 }
 
 /// Line integrals are least at the edges of the detector, and counts greatest.
-void doubt_counts(const Setup& setup, const Array& b, std::size_t cells) {
+bool doubt_counts(const Setup& setup, const Array& b, std::size_t cells) {
     const std::size_t rim = std::max<std::size_t>(cells / 50, 1);
     double edges = 0, all = 0;
     for (std::size_t i = 0; i < b.size(); ++i) {
         all += b[i] / static_cast<double>(cells);
         edges += (i + rim) % cells < 2 * rim ? b[i] / static_cast<double>(2 * rim) : 0;
     }
-    if (edges > all + 0.01 * std::abs(all))
+    const bool is_so = edges > all + 0.01 * std::abs(all) && edges > 0 && all > 0;
+    if (is_so)
         setup.doubt(
             {"counts",
              setup.has("whites")
@@ -90,6 +91,7 @@ void doubt_counts(const Setup& setup, const Array& b, std::size_t cells) {
                    "line integrals already, leave out `whites`"
                  : "the sinogram is greater at its edges than in its middle, as counts or "
                    "transmissions are; for those give `whites`, which is 1 for the latter"});
+    return is_so;
 }
 
 /// The variance of −log(count) is 1/count.
@@ -146,6 +148,17 @@ std::vector<bool> integrate(const Setup& setup, const Layout& layout, const Flat
     return is_lost;
 }
 
+/// An array of the precision of `like`, which `fill` gets as a span.
+template <class Fill>
+Array array_like(const Array& like, const Shape& shape, const Fill& fill) {
+    const auto made = [&]<Real T>(std::vector<T> values) {
+        fill(std::span(values));
+        return Array(shape, std::move(values));
+    };
+    return like.precision() == Precision::f32 ? made(std::vector<float>(shape.size()))
+                                              : made(std::vector<double>(shape.size()));
+}
+
 /// The array of `shape` whose line k, of cells, is line line_of(k) of `from`.
 template <class Rule>
 Array lines_of(const Array& from, const Shape& shape, const Rule& line_of) {
@@ -166,7 +179,7 @@ Sinogram::Sinogram(const Setup& setup) {
     const std::vector<bool> is_lost = readings.precision() == Precision::f32
                                           ? integrate<float>(setup, layout, field, b)
                                           : integrate<double>(setup, layout, field, b);
-    doubt_counts(setup, b, layout.cells);
+    looks_like_counts = doubt_counts(setup, b, layout.cells);
 
     const bool is_weighted = setup.choice("fit") == "weighted";
     if (!is_weighted && std::ranges::count(is_lost, true) == 0)
@@ -192,17 +205,46 @@ Sinogram Sinogram::row(std::size_t k) const {
     return part;
 }
 
-Sinogram Sinogram::only(const Array& kept) const {
-    const Array wide = kept.as<double>();
-    std::vector<double> values(wide.values<double>().begin(), wide.values<double>().end());
-    for (std::size_t first = 0; first < values.size(); first += views() * cells())
-        fill_gaps(std::span(values).subspan(first, views() * cells()), cells());
-    Sinogram part = *this;
-    part.b = Array(b.shape(), std::move(values)).as(b.precision());
-    part.weights = modelling::tabulate(b.shape(), [&](std::size_t i) {
-                       return std::isnan(kept[i]) ? 0 : weights.empty() ? 1 : weights[i];
-                   }).as<float>();
-    return part;
+void Sinogram::leave_out(const std::function<bool(std::size_t)>& is_bad) {
+    std::vector<float> trust(b.size());
+    b = array_like(b, b.shape(), [&]<Real T>(std::span<T> values) {
+        for (std::size_t i = 0; i < values.size(); ++i) {
+            trust[i] = is_bad(i) ? 0 : weights.empty() ? 1 : static_cast<float>(weights[i]);
+            values[i] = static_cast<T>(trust[i] > 0 ? b[i] : std::nan(""));
+        }
+        for (std::size_t first = 0; first < values.size(); first += views() * cells())
+            fill_gaps(values.subspan(first, views() * cells()), cells());
+    });
+    weights = Array(b.shape(), std::move(trust));
+}
+
+void Sinogram::subtract(const std::function<double(std::size_t)>& offset) {
+    b = array_like(b, b.shape(), [&]<Real T>(std::span<T> values) {
+        for (std::size_t i = 0; i < values.size(); ++i)
+            values[i] = static_cast<T>(b[i] - offset(i));
+    });
+}
+
+Sinogram Sinogram::binned(std::size_t count) const {
+    const std::size_t down = std::min(count, rows()), width = cells() / count;
+    const Shape shape =
+        b.shape().rank() == 3 ? Shape{rows() / down, views(), width} : Shape{views(), width};
+    const auto means = [&](const Array& of) {
+        return array_like(of, shape, [&]<Real T>(std::span<T> values) {
+            for (std::size_t i = 0; i < values.size(); ++i) {
+                const std::size_t row = i / width / views() * down, view = i / width % views();
+                double sum = 0;
+                for (std::size_t k = 0; k < down * count; ++k)
+                    sum += of[((row + k / count) * views() + view) * cells() + i % width * count +
+                              k % count];
+                values[i] = static_cast<T>(sum / static_cast<double>(down * count));
+            }
+        });
+    };
+    Sinogram coarse = *this;
+    coarse.b = means(b);
+    coarse.weights = weights.empty() ? weights : means(weights);
+    return coarse;
 }
 
 Sinogram Sinogram::subset(std::size_t first, std::size_t stride) const {

@@ -36,7 +36,11 @@ PARTS = {
     "projector": "tomography",
     "ct": "tomography",
     "tgv": "tomography",
-    "cone": "tomography",
+    "ct_release": "scan_speed",
+    "cone": "scan_speed",
+    "slabs": "scan_speed",
+    "ct_svmbir": "scan_speed",
+    "ct_doubts": "scans",
     "choosing": "choosing",
     "cross_validation": "choosing",
     "validation": "doubts",
@@ -57,7 +61,7 @@ PARTS = {
 
 PEERS = (
     "pyproximal pylops odl scico jax numpy scikit-image scikit-learn fht-cpu FFHT-unofficial "
-    "prox_tv ortools cvxpy astra-toolbox"
+    "prox_tv ortools cvxpy astra-toolbox svmbir finufft sigpy"
 )
 
 

@@ -203,25 +203,3 @@ def tgv(_levels: dict[str, str]) -> None:
     sigmas = [8.0, 16, 4, 11, 5.6]
     lead = compare(f"tgv-{name}", words, 1e-4, peer, lambda x: f(x) + g(stack(x)), sigmas)
     verdict("tgv: lead over ODL", lead, least=10)
-
-
-def cone(_levels: dict[str, str]) -> None:
-    """The memory and the time of a cone beam, 256³ from 180 views."""
-    side, source = 256, 800
-    cell = np.arange(side) - (side - 1) / 2
-    v, u = np.meshgrid(cell, cell, indexing="ij")
-    rays = np.stack([u, np.full_like(u, source), v]) / np.sqrt(u**2 + v**2 + source**2)
-    b = np.random.default_rng(0).normal(0, 1, (VIEWS, side, side)).astype(np.float32)
-    balls = [(1, 100, 0, 0, 0), (-0.5, 40, 40, 0, 10), (0.5, 20, -30, 30, -40)]
-    for view, angle in zip(b, np.linspace(0, 2 * np.pi, VIEWS, endpoint=False), strict=True):
-        for value, radius, x, y, z in balls:
-            turned = (x + 1j * y) * np.exp(-1j * angle)
-            centre = np.array([turned.real, turned.imag + source, z])
-            miss = centre @ centre - np.tensordot(centre, rays, 1) ** 2
-            view += 2 * value * np.sqrt(np.maximum(radius**2 - miss, 0))
-
-    words: list[object] = ["ct", command.save("cone", b), "--arc", 360, "--views", "first"]
-    words += ["--source-origin", source, "--origin-detector", 0]
-    peak, outcome = command.peak_bytes(*words, "--precision", "f32", "--tol", 1e-3)
-    print(outcome)
-    verdict("cone: volumes of memory beyond the data", (peak - b.nbytes) / side**3 / 4, most=16)

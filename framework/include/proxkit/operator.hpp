@@ -34,6 +34,21 @@ struct OperatorTraits {
     /// The domain of a local operator may be a stack of planes too, as a vector field is. Those of
     /// the range then have the size of one of these.
     std::size_t planes = 1;
+
+    /// No entry is below 0, so its norm can be bounded in a pass or two.
+    bool non_negative = false;
+    /// This axis of the range counts views of x. It overrides the calls for a Subset of them, and
+    /// subsets of one size have about one norm.
+    std::optional<std::size_t> axis_of_views{};
+};
+
+/// The views first, first + stride, … Their rows lie as in the range, without the others.
+struct Subset {
+    std::size_t first = 0, stride = 1;
+
+    [[nodiscard]] std::size_t count_of(std::size_t views) const {
+        return (views - first + stride - 1) / stride;
+    }
 };
 
 /// Says that AᵀA is diagonal in a Fourier or a cosine basis, as for a shift-invariant A.
@@ -77,6 +92,11 @@ public:
     void apply(std::span<const T> x, std::span<T> out) const;
     void adjoint(std::span<const T> y, std::span<T> out) const;
 
+    /// The same for some views, if it has an axis of them.
+    void apply(Subset views, std::span<const T> x, std::span<T> out) const;
+    void adjoint(Subset views, std::span<const T> y, std::span<T> out) const;
+    [[nodiscard]] Shape range(Subset views) const;
+
     /// One tile of the output of a local operator. Several may run at once.
     void apply(const Window<T>& x, Tile<T> out) const;
     void adjoint(const Window<T>& y, Tile<T> out) const;
@@ -103,6 +123,8 @@ protected:
     virtual void do_adjoint_tile(const Window<T>& y, Tile<T> out) const;
     virtual void do_apply_onto(const Window<T>& x, const Onto<T>& onto, Tile<T> out) const;
     virtual void do_adjoint_onto(const Window<T>& y, const Onto<T>& onto, Tile<T> out) const;
+    virtual void do_apply_subset(Subset views, std::span<const T> x, std::span<T> out) const;
+    virtual void do_adjoint_subset(Subset views, std::span<const T> y, std::span<T> out) const;
 
     /// By default, one apply and one adjoint a projection. `b` has the range's size, in any
     /// precision.

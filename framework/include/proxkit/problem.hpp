@@ -86,7 +86,7 @@ struct Problem {
     std::vector<Doubt> doubts{};
     /// How a built-in problem checks its result against its data.
     std::shared_ptr<const detail::Scrutiny> scrutiny{};
-    /// If set, it runs in place of the default scheme.
+    /// If set, it runs in place of the default scheme, unless steps or the paper's stop are given.
     std::optional<Spec> scheme{};
 };
 

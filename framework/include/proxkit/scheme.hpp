@@ -90,7 +90,7 @@ protected:
     /// Whether the user chose σ or τ.
     [[nodiscard]] bool steps_given() const { return sigma_given_ || tau_given_; }
     /// Whether it has no start, since all that it remembers is about to be restored. Only the
-    /// default scheme is ever made so.
+    /// default scheme, or a problem's own, is ever made so.
     [[nodiscard]] bool is_blank() const { return !x.handle(); }
 
     Vector x, y;

@@ -54,6 +54,7 @@ public:
 
 private:
     friend class Metric;
+    friend class Subsets;
     detail::Engine* engine_;
 };
 

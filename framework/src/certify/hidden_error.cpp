@@ -41,7 +41,9 @@ bool may_hide_error(const Point& point, double size, double allowed, double step
         return !((weight * energy + weight_of_rest * rest) / 2 <= allowed);
     };
     const Curvature::Solution found = curvature.solve(
-        r, [&](double energy, double rest) { return hides(energy, 0) || !hides(energy, rest); });
+        std::move(r),
+        [&](double energy, double rest) { return hides(energy, 0) || !hides(energy, rest); },
+        /*wants_z=*/false);
     return hides(found.energy, found.rest);
 }
 

@@ -120,6 +120,37 @@ void entries(const LinearOperator<T>& map, const SparseMatrix& matrix, Random& r
     require_same(summed, image, size, "its entries times x, and Ax");
 }
 
+/// A subset's rows must be those of the whole, both ways.
+template <Real T>
+void subsets(const LinearOperator<T>& map, std::size_t axis, Random& random) {
+    const std::size_t views = map.range()[axis];
+    const Subset some{random.below(views), 1 + random.below(views)};
+    std::size_t line = map.range().size();
+    for (std::size_t k = 0; k <= axis; ++k)
+        line /= map.range()[k];
+    const Reals<T> x = noise<T>(map.domain().size(), random), image = Direction<T>{map, true}(x);
+    Reals<T> picked, others_cleared(image.size());
+    for (std::size_t i = 0; i < image.size(); ++i)
+        if (const std::size_t view = i / line % views;
+            view >= some.first && (view - some.first) % some.stride == 0)
+            picked.push_back(others_cleared[i] = image[i]);
+    Reals<T> part = unwritten<T>(picked.size()), back = unwritten<T>(x.size());
+    map.apply(some, x, part);
+    map.adjoint(some, picked, back);
+    require_same(part, picked, length(image), "apply on a subset and on all views");
+    const Reals<T> whole = Direction<T>{map, false}(others_cleared);
+    require_same(back, whole, length(whole), "adjoint on a subset and on all views");
+}
+
+template <Real T>
+void non_negative(const Direction<T>& direction, Random& random) {
+    Reals<T> unit(direction.inputs());
+    unit[random.below(unit.size())] = 1;
+    const Reals<T> column = direction(unit);
+    demand(std::ranges::min(column) >= -tolerance<T> * length(column),
+           "it declares no entry below 0, and has one of {:.3g}", std::ranges::min(column));
+}
+
 /// A wave of one random frequency must be an eigenvector of AᵀA, with that frequency's gain.
 template <Real T>
 void symbol(const LinearOperator<T>& map, const Symbol& given, Random& random) {
@@ -168,6 +199,10 @@ void check_operator(const LinearOperator<T>& map, Random& random, Report& report
         report.run("orthonormal-rows", [&] { orthonormal_rows(map, random); });
     if (traits.local)
         both_ways("tiles", local_tiles<T>);
+    if (traits.non_negative)
+        both_ways("non-negative", non_negative<T>);
+    if (const std::optional<std::size_t> axis = traits.axis_of_views)
+        report.run("subsets", [&] { subsets(map, *axis, random); });
     report.run("entries", [&] {
         if (const auto matrix = map.entries(20'000))
             entries(map, *matrix, random);

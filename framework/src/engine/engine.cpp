@@ -77,6 +77,24 @@ Vector Engine::blank(Side side) {
     return Vector(result);
 }
 
+void Engine::make_blank(const Vector& vector, std::size_t part) {
+    const std::size_t node = program.make_node(space_of(side_of(vector.handle()), part));
+    program.set_node(vector.handle().id(), part, node);
+    program.store(node);
+}
+
+void Engine::unshare(Vector& vector, std::size_t part) {
+    if (program.holders_of(program.node_of(vector.handle().id(), part)) > 1) {
+        const Vector copy = late_copy(vector);
+        Handle own = make_result(side_of(vector.handle()));
+        for (std::size_t k = 0; k < parts(side_of(own)); ++k)
+            program.set_node(own.id(), k,
+                             program.node_of((k == part ? copy : vector).handle().id(), k));
+        vector = Vector(std::move(own));
+    }
+    finish();
+}
+
 void Engine::drop_parts(const Vector& vector, std::span<const double> mask) {
     for (std::size_t part = 0; part < mask.size(); ++part)
         if (mask[part] == 0)

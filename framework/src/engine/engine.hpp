@@ -31,6 +31,7 @@ struct Parts {
 struct Subgradients {
     Vector x, xi;
     Vector y, u;
+    Vector pull{}; ///< Aᵀy, if the step knows it.
 };
 
 /// Records a scheme's algebra, and runs it in as few passes over memory as the plugins allow.
@@ -102,10 +103,22 @@ public:
     [[nodiscard]] const ProxFunction<T>& function(std::size_t space) const {
         return *std::get<const Model<T>*>(executor_->model())->functions[space];
     }
+    template <Real T>
+    [[nodiscard]] const LinearOperator<T>& map(std::size_t link) const {
+        return *std::get<const Model<T>*>(executor_->model())->operators[link];
+    }
     /// Makes the parts of a vector where `mask` is 0 take no memory. They must never be read.
     void drop_parts(const Vector& vector, std::span<const double> mask);
     /// A vector that its maker then writes through storage().
     [[nodiscard]] Vector blank(Side side);
+    /// The same for one part of a vector that nobody else holds.
+    void make_blank(const Vector& vector, std::size_t part);
+    /// Runs all that is recorded. Then one part may be written, and no other vector changes.
+    template <Real T>
+    [[nodiscard]] std::span<T> unshared(Vector& vector, std::size_t part) {
+        unshare(vector, part);
+        return storage<T>(vector, part);
+    }
     /// The vector whose entry i is rule(i).
     template <class Rule>
     [[nodiscard]] Vector filled(Side side, const Rule& rule) {
@@ -167,6 +180,7 @@ public:
 private:
     Array read_scaled(const Vector& vector, Parts wanted,
                       const std::function<double(double, double)>& rule);
+    void unshare(Vector& vector, std::size_t part);
     void run(bool to_the_end);
     void run_whole(std::size_t position);
 
@@ -199,6 +213,9 @@ Sum conjugate_value(Engine& engine, const Vector& v);
 /// The vector with one value in each part, and the product of two, entry by entry.
 Vector constant(Engine& engine, Side side, Factor value);
 Vector times(const Vector& a, const Vector& b);
+
+/// ∇gᵢ(uᵢ) for the terms where `mask` is 1, and else uᵢ.
+Vector slopes(const Vector& u, std::span<const double> mask);
 
 /// An equal vector. It can be written over an array that is read after `v` is made, which `v`
 /// cannot.

@@ -2,6 +2,7 @@
 
 #include "base/guard.hpp"
 #include "base/kernels.hpp"
+#include "model/outline.hpp"
 #include "wavefront.hpp"
 
 namespace proxkit::detail {
@@ -12,7 +13,8 @@ class TypedExecutor final : public Executor {
 public:
     TypedExecutor(const Registry& registry, const Problem& problem, const Plan& plan,
                   std::shared_ptr<const Facts> facts)
-        : registry_(registry.notifying({})), problem_(std::same_as<T, float> ? problem : Problem()),
+        : registry_(registry.notifying({})),
+          problem_(std::same_as<T, float> ? without_start(problem) : Problem()),
           facts_(std::move(facts)),
           kernels_(Kernels<T>::at(
               static_cast<Isa>(std::ranges::find(isa_names, registry.isa()) - isa_names.begin()))) {
@@ -48,6 +50,7 @@ public:
     void release_plugins() override {
         if (std::same_as<T, float>)
             model_.reset();
+        scratch_ = {};
     }
 
     void run(Program& program, const Sweep& sweep) override {

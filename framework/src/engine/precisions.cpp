@@ -1,5 +1,6 @@
 #include "precisions.hpp"
 
+#include "model/outline.hpp"
 #include "model/preparation.hpp"
 
 #include <proxkit/config.hpp>
@@ -20,7 +21,7 @@ Precisions::Precisions(const Registry& registry, const Problem& problem, const P
                        Precision wanted, AsWritten as_written)
     : tables_(plan.precision != wanted ? std::make_shared<Preparation>() : nullptr),
       registry_(with_tables(registry, tables_)),
-      problem_(plan.precision == Precision::f32 ? problem : Problem()), plan_(plan),
+      problem_(plan.precision == Precision::f32 ? without_start(problem) : Problem()), plan_(plan),
       wanted_(wanted), as_written_(std::move(as_written)),
       working_(std::make_unique<Engine>(registry_, problem, plan)) {}
 

@@ -56,6 +56,25 @@ void Program::record(const Operation& operation) {
     operations.insert(place, operation);
 }
 
+int Program::holders_of(std::size_t node) const {
+    int count = 0;
+    for (std::size_t result = 0; result < results_.size(); ++result)
+        for (std::size_t part = 0; part < parts_of(results_[result]); ++part)
+            count += parts_[result * width_ + part] == node ? results_[result].holders : 0;
+    return count;
+}
+
+void Program::put_off_whole_calls() {
+    auto first_late = operations.begin();
+    for (auto at = operations.begin(); at != operations.end(); ++at) {
+        const auto feeds_it = [&](const Operation& late) {
+            return std::ranges::count(at->inputs(), late.out) > 0;
+        };
+        if (at->takes_tiles(layout) && std::none_of(first_late, at, feeds_it))
+            std::rotate(first_late++, at, at + 1);
+    }
+}
+
 void Program::prune() {
     const auto is_wanted = [&](std::size_t node) {
         return is_held(node) || nodes[node].last_reader >= 0;

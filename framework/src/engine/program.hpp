@@ -114,7 +114,12 @@ public:
     }
     [[nodiscard]] bool is_held(std::size_t node) const { return nodes[node].is_held; }
 
+    [[nodiscard]] int holders_of(std::size_t node) const;
+
     void record(const Operation& operation);
+    /// Moves the calls on whole arrays, and all that needs them, behind the rest of what is
+    /// recorded. What that rest alone reads is then never stored.
+    void put_off_whole_calls();
 
     /// Drops the operations whose results nobody wants, finds each node's last reader, and frees
     /// what nothing holds or reads.

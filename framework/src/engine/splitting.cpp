@@ -282,6 +282,17 @@ Vector detail::times(const Vector& a, const Vector& b) {
     }));
 }
 
+Vector detail::slopes(const Vector& u, std::span<const double> mask) {
+    Engine& engine = u.handle().engine();
+    return Vector(gathered(engine, Side::dual, [&](std::size_t term) {
+        const std::size_t space = engine.space_of(Side::dual, term);
+        return mask[term] == 0
+                   ? part_of(u, term)
+                   : recorded(engine, space,
+                              {.kind = Call::gradient, .callee = space, .in = {part_of(u, term)}});
+    }));
+}
+
 Vector detail::late_copy(const Vector& v) {
     Engine& engine = v.handle().engine();
     const Side side = engine.side_of(v.handle());

@@ -47,6 +47,16 @@ void over_windows(const LinearOperator<T>& map, std::span<const T> in, std::span
     });
 }
 
+/// It makes no shape unless the size is wrong, since a step allocates nothing.
+template <Real T>
+void require_rows(const LinearOperator<T>& map, Subset views, std::size_t size) {
+    const Shape& range = map.range();
+    const std::size_t axis = map.traits().axis_of_views.value_or(range.rank());
+    if (axis >= range.rank() || views.first >= range[axis] || views.stride == 0 ||
+        size != range.size() / range[axis] * views.count_of(range[axis]))
+        detail::require_size(map.label(), size, map.range(views));
+}
+
 OperatorTraits made_local(OperatorTraits traits) {
     traits.local = true;
     return traits;
@@ -78,6 +88,30 @@ void LinearOperator<T>::adjoint(std::span<const T> y, std::span<T> out) const {
     detail::require_size(label(), y.size(), range_);
     detail::require_size(label(), out.size(), domain_);
     detail::guarded(label(), [&] { do_adjoint(y, out); });
+}
+
+template <Real T>
+Shape LinearOperator<T>::range(Subset views) const {
+    std::vector<std::size_t> extents = range_.extents();
+    const std::size_t axis = traits_.axis_of_views.value_or(extents.size());
+    if (axis >= extents.size() || views.first >= extents[axis] || views.stride == 0)
+        throw Error(label() + " has no such views");
+    extents[axis] = views.count_of(extents[axis]);
+    return Shape(extents, range_.is_complex());
+}
+
+template <Real T>
+void LinearOperator<T>::apply(Subset views, std::span<const T> x, std::span<T> out) const {
+    detail::require_size(label(), x.size(), domain_);
+    require_rows(*this, views, out.size());
+    detail::guarded(label(), [&] { do_apply_subset(views, x, out); });
+}
+
+template <Real T>
+void LinearOperator<T>::adjoint(Subset views, std::span<const T> y, std::span<T> out) const {
+    require_rows(*this, views, y.size());
+    detail::require_size(label(), out.size(), domain_);
+    detail::guarded(label(), [&] { do_adjoint_subset(views, y, out); });
 }
 
 template <Real T>
@@ -163,6 +197,18 @@ template <Real T>
 void LinearOperator<T>::do_adjoint_onto(const Window<T>& /*y*/, const Onto<T>& /*onto*/,
                                         Tile<T> /*out*/) const {
     throw Error("it does not add its result onto another");
+}
+
+template <Real T>
+void LinearOperator<T>::do_apply_subset(Subset /*views*/, std::span<const T> /*x*/,
+                                        std::span<T> /*out*/) const {
+    throw Error("it does not work on subsets of its views");
+}
+
+template <Real T>
+void LinearOperator<T>::do_adjoint_subset(Subset /*views*/, std::span<const T> /*y*/,
+                                          std::span<T> /*out*/) const {
+    throw Error("it does not work on subsets of its views");
 }
 
 template <Real T>

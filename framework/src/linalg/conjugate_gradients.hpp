@@ -13,20 +13,23 @@ class ConjugateGradients {
 public:
     using Map = std::function<Vector(const Vector&)>;
 
-    ConjugateGradients(Vector b, Map g, Map inverse_of_m = std::identity())
+    /// A caller that wants only the energy saves a vector.
+    ConjugateGradients(Vector b, Map g, Map inverse_of_m = std::identity(), bool wants_z = true)
         : g_(std::move(g)), inverse_of_m_(std::move(inverse_of_m)), rest_(std::move(b)),
-          direction_(inverse_of_m_(rest_)), rest_energy_(dot(rest_, direction_).value()) {}
+          direction_(inverse_of_m_(rest_)), rest_energy_(dot(rest_, direction_).value()),
+          wants_z_(wants_z) {}
 
     /// Returns false, and changes nothing, if G annuls the next direction.
     bool step() {
-        const Vector effect = g_(direction_);
+        Vector effect = g_(direction_);
         const double length = rest_energy_ / dot(direction_, effect).value();
         if (!(length > 0 && std::isfinite(length)))
             return false;
         ++steps_;
         energy_ += length * rest_energy_;
-        solution_ = solution() + length * direction_;
-        rest_ = rest_ - length * effect;
+        if (wants_z_)
+            solution_ = solution() + length * direction_;
+        rest_ = rest_ - length * std::exchange(effect, {});
         const Vector preconditioned = inverse_of_m_(rest_);
         const double last = std::exchange(rest_energy_, dot(rest_, preconditioned).value());
         direction_ = preconditioned + rest_energy_ / last * direction_;
@@ -47,6 +50,7 @@ private:
     Map g_, inverse_of_m_;
     Vector rest_, direction_, solution_;
     double rest_energy_, energy_ = 0, steps_ = 0;
+    bool wants_z_;
 };
 
 } // namespace proxkit::detail

@@ -138,39 +138,55 @@ ConjugateGradients::Map Curvature::by_factor(const Explicit& written) const {
     };
 }
 
+Vector Curvature::times_g(const Vector& z, double share_of_f) const {
+    return splitting_.plus_At(share_of_f * weighted(z) + floor_ * z, 1, weighted(splitting_.A(z)));
+}
+
+double Curvature::deflate(Vector& r, Solution& found, bool wants_z) const {
+    const auto ones = [&] { return constant(engine_, Side::primal, 1); };
+    const Vector effect = times_g(ones());
+    const Sum stiffness = dot(effect, ones()), push = dot(r, ones());
+    const auto size = static_cast<double>(engine_.spaces()[0].shape.size());
+    const double gain = std::max(stiffness.value() / size, floor_),
+                 way = push.value() / (size * gain);
+    found.energy += way * push.value();
+    if (wants_z)
+        found.z = way * ones();
+    r = r - way * effect;
+    return gain;
+}
+
 /// If M ≤ G, then rᵀM⁻¹r bounds what is left. So the steps first take for M the part of G that a
 /// symbol can solve with, and then a factor of G. Without one, they finish with a better
-/// preconditioner and a worse bound.
-Curvature::Solution Curvature::solve(const Vector& r, const IsEnough& is_enough) const {
-    const auto g = [&](double share_of_f) {
-        return [this, share_of_f](const Vector& z) {
-            return splitting_.plus_At(share_of_f * weighted(z) + floor_ * z, 1,
-                                      weighted(splitting_.A(z)));
-        };
-    };
+/// preconditioner, which may take approximate symbols too.
+Curvature::Solution Curvature::solve(Vector r, const IsEnough& is_enough, bool wants_z) const {
     Solution found;
-    Vector rest = r;
-    const auto work_on = [&](ConjugateGradients gradients, double most, const auto& bound) {
+    const auto work_on = [&](double share_of_f, const ConjugateGradients::Map& inverse_of_m,
+                             double most, const auto& bound) {
+        ConjugateGradients gradients(
+            std::exchange(r, {}), [&](const Vector& z) { return times_g(z, share_of_f); },
+            inverse_of_m, wants_z);
         const double earlier = found.energy;
         do // NOLINT(cppcoreguidelines-avoid-do-while)
             found = {found.z, earlier + gradients.energy(), bound(gradients)};
         while (!is_enough(found.energy, found.rest) && gradients.steps() < most &&
                gradients.step());
-        found.z = found.z.handle() ? Vector(found.z + gradients.solution()) : gradients.solution();
-        rest = gradients.rest();
+        if (wants_z)
+            found.z =
+                found.z.handle() ? Vector(found.z + gradients.solution()) : gradients.solution();
+        r = gradients.rest();
         return is_enough(found.energy, found.rest);
     };
     const auto by_m = [](const ConjugateGradients& gradients) { return gradients.rest_energy(); };
 
     std::optional<Spectrum> spectrum = Spectrum::of(engine_);
     Doubles least, means;
-    double least_of_all = floor_, mean_of_others = floor_ + summaries_[0].mean;
+    double least_of_all = floor_;
     for (std::size_t i = 0; i < splitting_.terms(); ++i) {
         const Summary& term = summaries_[splitting_.blocks() + i];
         const bool has_symbol = spectrum && spectrum->has(i);
         least.push_back(has_symbol ? term.least : 0);
         means.push_back(term.mean);
-        mean_of_others += has_symbol ? 0 : term.mean * std::pow(splitting_.norm(i), 2);
         least_of_all += splitting_.blocks() == 1 && is_isometry(engine_, i) ? term.least : 0;
     }
     const double least_of_f =
@@ -178,33 +194,39 @@ Curvature::Solution Curvature::solve(const Vector& r, const IsEnough& is_enough)
             .least;
     least_of_all += least_of_f;
 
-    ConjugateGradients::Map precondition = std::identity();
-    if (spectrum)
-        precondition = [&](const Vector& v) { return spectrum->solve(v); };
-    const auto by_symbols = [&] {
-        if (!spectrum || std::ranges::max(least) == 0)
-            return false;
-        const double at_zero = of_constants();
-        engine_.free_memory();
-        spectrum->factor(std::array{floor_ + least_of_f}, least, at_zero);
-        // One number says too much for an f that is not separable, so it is left out here.
-        return work_on({rest, g(splitting_.f_traits().separable ? 1 : 0), precondition},
-                       work::gradient_steps_on_bound, by_m);
+    // Where M annuls the constant, rounding alone would fill the bound. So that is solved apart.
+    const bool lacks_constant = spectrum && splitting_.f_traits().separable && least_of_f == 0 &&
+                                std::ranges::max(least) > 0 && spectrum->of_constants(least) == 0;
+    const double at_zero = lacks_constant ? deflate(r, found, wants_z) : of_constants();
+    const bool has_m = spectrum && std::ranges::max(least) > 0;
+    const auto inverse_of = [](const std::optional<Spectrum>& m) {
+        return [&m](const Vector& v) { return m ? m->solve(v) : v; };
     };
-    if (by_symbols())
-        return found;
+    if (has_m) {
+        engine_.free_memory();
+        spectrum->factor(std::array{floor_ + least_of_f}, least, at_zero, /*is_last=*/true);
+        // One number says too much for an f that is not separable, so it is left out here.
+        if (work_on(splitting_.f_traits().separable ? 1 : 0, inverse_of(spectrum),
+                    Spectrum::is_any_approximate(engine_) ? 0 : work::gradient_steps_on_bound,
+                    by_m))
+            return found;
+    }
     if (const auto written = Explicit::for_proofs(engine_, steps_, 1)) {
-        work_on({rest, g(1), by_factor(*written)}, work::gradient_steps_on_bound, by_m);
+        work_on(1, by_factor(*written), work::gradient_steps_on_bound, by_m);
         return found;
     }
-    if (spectrum)
-        spectrum->factor(std::array{mean_of_others}, means);
-    if (!work_on({rest, g(1), precondition},
-                 work::gradient_steps + work::gradient_steps_per_step * steps_,
-                 [&](const ConjugateGradients& gradients) {
-                     return squared_norm(gradients.rest()).value() / least_of_all;
-                 }))
-        by_symbols();
+    std::optional<Spectrum> near = Spectrum::of(engine_, /*is_rough=*/true);
+    double mean_of_others = floor_ + summaries_[0].mean;
+    for (std::size_t i = 0; i < splitting_.terms(); ++i)
+        mean_of_others += near && near->has(i) ? 0 : means[i] * std::pow(splitting_.norm(i), 2);
+    if (near)
+        near->factor(std::array{mean_of_others}, means);
+    work_on(1, inverse_of(near), work::gradient_steps + work::gradient_steps_per_step * steps_,
+            [&](const ConjugateGradients& gradients) {
+                const Vector& rest = gradients.rest();
+                return std::min(squared_norm(rest).value() / least_of_all,
+                                has_m ? dot(rest, spectrum->solve(rest)).value() : infinity);
+            });
     return found;
 }
 

@@ -40,7 +40,7 @@ public:
         double energy = 0, rest = infinity;
     };
     /// Works on Gz = r until that is so, or the steps are spent.
-    [[nodiscard]] Solution solve(const Vector& r, const IsEnough& is_enough) const;
+    [[nodiscard]] Solution solve(Vector r, const IsEnough& is_enough, bool wants_z = true) const;
 
 private:
     /// The weights of one space.
@@ -51,6 +51,9 @@ private:
     void measure(Side side);
     [[nodiscard]] Vector secants(Side side, double scale) const;
     [[nodiscard]] double of_constants() const;
+    [[nodiscard]] Vector times_g(const Vector& z, double share_of_f = 1) const;
+    /// Solves along the constant alone, and returns the gain of G there.
+    double deflate(Vector& r, Solution& found, bool wants_z) const;
     [[nodiscard]] ConjugateGradients::Map by_factor(const Explicit& written) const;
 
     Engine& engine_;

@@ -1,5 +1,6 @@
 #include "lanczos.hpp"
 
+#include <proxkit/buffer.hpp>
 #include <proxkit/detail/random.hpp>
 #include <proxkit/elementwise.hpp>
 
@@ -104,6 +105,33 @@ private:
     std::vector<double> alpha_, beta_; ///< The tridiagonal matrix, and what its last row leaves.
 };
 
+/// For a v ≥ 0 that is 0 only at zero columns, ‖A‖² is at most the largest (AᵀAv)ⱼ / vⱼ (Collatz
+/// and Wielandt). The power method brings that down, until it is near a lower bound.
+template <Real T>
+double bound_of_non_negative(const LinearOperator<T>& map) {
+    constexpr int most_rounds = 4;
+    constexpr double near = 1.2;
+    Buffer<T> v(map.domain().size()), pulled(v.size());
+    const Buffer<T> image(map.range().size());
+    std::ranges::fill(v.span(), T(1));
+    for (int round = 1;; ++round) {
+        map.apply(v.span(), image.span());
+        map.adjoint(image.span(), pulled.span());
+        double upper = 0, squares = 0, product = 0;
+        for (std::size_t j = 0; j < v.size(); ++j) {
+            upper = v[j] > 0 ? std::max<double>(upper, pulled[j] / v[j]) : upper;
+            squares += static_cast<double>(pulled[j]) * pulled[j];
+            product += static_cast<double>(pulled[j]) * v[j];
+        }
+        if (!std::isfinite(squares))
+            throw Error(map.label() + " gives values that are not finite in this precision");
+        if (round == most_rounds || upper * product <= near * squares)
+            return std::sqrt(upper) * (1 + rounding_slack<T>);
+        for (std::size_t j = 0; j < v.size(); ++j)
+            v[j] = static_cast<T>(pulled[j] / upper);
+    }
+}
+
 } // namespace
 
 template <Real T>
@@ -112,6 +140,8 @@ double norm_bound(const LinearOperator<T>& map, Deadline deadline) {
         return *map.traits().norm_bound;
     if (map.traits().orthonormal_rows)
         return 1;
+    if (map.traits().non_negative)
+        return bound_of_non_negative(map);
 
     Lanczos<T> lanczos({&map});
     while (lanczos.can_go_on() && lanczos.upper() > 1.025 * lanczos.lower()) {

@@ -1,5 +1,6 @@
 #include "spectrum.hpp"
 
+#include "base/extremes.hpp"
 #include "base/tiling.hpp"
 #include "lanczos.hpp"
 #include "rows.hpp"
@@ -36,8 +37,8 @@ Array mapped(const Array& gains, const Rule& rule) {
     return {gains.shape(), std::move(values)};
 }
 
-template <Real T>
-void add_to(std::span<T> sums, double weight, const double* gains) {
+template <Real T, Real Gain>
+void add_to(std::span<T> sums, double weight, const Gain* gains) {
 #pragma omp simd
     for (std::size_t k = 0; k < sums.size(); ++k)
         sums[k] += static_cast<T>(weight * gains[k]);
@@ -81,13 +82,27 @@ Spectrum::Spectrum(Engine& engine, const Symbol& first)
     : engine_(&engine), basis_(first.basis), grid_(first.grid), gains_(engine.parts(Side::dual)),
       shares_(gains_.size(), 1) {}
 
-std::optional<Spectrum> Spectrum::of(Engine& engine) {
+bool Spectrum::is_any_approximate(const Engine& engine) {
+    for (std::size_t link = 0; link < engine.maps().size(); ++link)
+        if (!engine.maps()[link].traits.local &&
+            symbol_of(engine, link).value_or(Symbol()).is_approximate)
+            return true;
+    return false;
+}
+
+std::optional<Spectrum> Spectrum::of(Engine& engine, bool is_rough) {
     if (!is_offered(engine.registry(), Service::filter) || engine.parts(Side::primal) > 1)
         return {};
     std::vector<std::optional<Symbol>> symbols;
     for (std::size_t link = 0; link < engine.maps().size(); ++link) {
-        const std::optional<Symbol> symbol = symbol_of(engine, link);
-        symbols.push_back(symbol && !symbol->is_approximate ? symbol : std::nullopt);
+        std::optional<Symbol>& symbol = symbols.emplace_back(symbol_of(engine, link));
+        if (symbol && symbol->is_approximate && !is_rough)
+            symbol.reset();
+        if (symbol && symbol->is_approximate) {
+            const double factor =
+                std::pow(engine.facts().norms[link], 2) / extremes_of(symbol->gains).most;
+            symbol->gains = mapped(symbol->gains, [&](double gain) { return factor * gain; });
+        }
     }
     const auto first = std::ranges::find_if(symbols, [](auto& each) { return each.has_value(); });
     if (first == symbols.end())
@@ -97,7 +112,7 @@ std::optional<Spectrum> Spectrum::of(Engine& engine) {
     for (std::size_t i = 0; i < symbols.size(); ++i) {
         const std::optional<Symbol>& symbol = symbols[i];
         if (symbol && symbol->basis == spectrum.basis_ && symbol->grid == spectrum.grid_)
-            spectrum.gains_[i] = symbol->gains.as<double>();
+            spectrum.gains_[i] = symbol->gains;
         else if (is_isometry(engine, i))
             spectrum.gains_[i] = Array(Doubles{1});
     }
@@ -217,8 +232,8 @@ Array Spectrum::measured(const LinearOperator<T>& map) const {
 
 double Spectrum::least_gain(std::size_t term) const {
     double least = std::numeric_limits<double>::infinity();
-    for (const double gain : gains_[term].values<double>())
-        least = gain > 0 ? std::min(least, gain) : least;
+    for (std::size_t k = 0; k < gains_[term].size(); ++k)
+        least = gains_[term][k] > 0 ? std::min(least, gains_[term][k]) : least;
     return std::sqrt(least);
 }
 
@@ -228,8 +243,15 @@ Spec Spectrum::filter(const Array& gains) const {
         {{"gains", gains}, {"basis", basis_ == Symbol::Basis::fourier ? "fourier" : "cosine"}});
 }
 
+double Spectrum::of_constants(std::span<const double> weights) const {
+    double sum = 0;
+    for (std::size_t i = 0; i < gains_.size(); ++i)
+        sum += has(i) ? weights[i] * gains_[i][0] : 0;
+    return sum;
+}
+
 void Spectrum::factor(std::span<const double> shifts, std::span<const double> weights,
-                      double of_constants) {
+                      double of_constants, bool is_last) {
     const Splitting splitting(*engine_);
     other_inverses_.assign(1, 1);
     for (std::size_t block = 1; block < splitting.blocks(); ++block) {
@@ -250,10 +272,14 @@ void Spectrum::factor(std::span<const double> shifts, std::span<const double> we
             std::ranges::fill(sums, static_cast<T>(common));
             sums[0] += static_cast<T>(begin == 0 ? of_constants : 0);
             for (std::size_t i = 0; i < gains_.size(); ++i)
-                if (gains_[i].size() > 1)
+                if (gains_[i].size() > 1 && gains_[i].precision() == Precision::f32)
+                    add_to(sums, shares_[i] * weights[i], &gains_[i].values<float>()[begin]);
+                else if (gains_[i].size() > 1)
                     add_to(sums, shares_[i] * weights[i], &gains_[i].values<double>()[begin]);
             invert(sums);
         });
+        if (is_last)
+            std::ranges::fill(gains_, Array());
         inverse_ = engine_->registry().linear_operator<T>(
             filter({grid_, inverses->data(), inverses}), engine_->spaces()[0].shape);
     });

@@ -9,8 +9,10 @@ namespace proxkit::detail {
 class Spectrum {
 public:
     /// Takes the basis from the first operator with a symbol. None if there is no such operator, or
-    /// no filter to solve with, or if x has several blocks.
-    static std::optional<Spectrum> of(Engine& engine);
+    /// no filter to solve with, or if x has several blocks. One that `is_rough` also takes
+    /// approximate symbols, scaled to their operators' norms.
+    static std::optional<Spectrum> of(Engine& engine, bool is_rough = false);
+    static bool is_any_approximate(const Engine& engine);
 
     /// Eigenvalues that only bound each AᵢᵀAᵢ, if an operator on the first block has an approximate
     /// symbol. Whatever has no symbol in that basis is bounded by its norm.
@@ -27,9 +29,12 @@ public:
     [[nodiscard]] double least_gain(std::size_t term) const;
 
     /// Prepares solve() for M = shift·I + Σ weightsᵢ·AᵢᵀAᵢ, over the terms that it has, with a
-    /// shift for each block. `of_constants` is added to the eigenvalue of frequency 0.
+    /// shift for each block. `of_constants` is added to the eigenvalue of frequency 0. The
+    /// last call may free the eigenvalues.
     void factor(std::span<const double> shifts, std::span<const double> weights,
-                double of_constants = 0);
+                double of_constants = 0, bool is_last = false);
+    /// The eigenvalue of Σ weightsᵢ·AᵢᵀAᵢ at frequency 0.
+    [[nodiscard]] double of_constants(std::span<const double> weights) const;
     /// M⁺v
     [[nodiscard]] Vector solve(const Vector& v) const;
 

@@ -62,6 +62,12 @@ private:
     void do_adjoint_onto(const Window<T>& y, const Onto<T>& onto, Tile<T> out) const override {
         map_->do_adjoint_onto(y, onto, out);
     }
+    void do_apply_subset(Subset views, std::span<const T> x, std::span<T> out) const override {
+        map_->do_apply_subset(views, x, out);
+    }
+    void do_adjoint_subset(Subset views, std::span<const T> y, std::span<T> out) const override {
+        map_->do_adjoint_subset(views, y, out);
+    }
     std::unique_ptr<LevelSet<T>> do_level_set(const Array& b) const override {
         return map_->do_level_set(b);
     }

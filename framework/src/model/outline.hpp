@@ -29,4 +29,12 @@ private:
     bool is_named_;
 };
 
+/// All that is needed to make a problem's plugins once more. A start may be as large as x.
+inline Problem without_start(Problem problem) {
+    if (problem.shape)
+        problem.x0 = {};
+    problem.plain_inverse = {};
+    return problem;
+}
+
 } // namespace proxkit::detail

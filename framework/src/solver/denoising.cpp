@@ -1,6 +1,7 @@
 #include "denoising.hpp"
 
 #include "linalg/service.hpp"
+#include "start.hpp"
 
 namespace proxkit::detail {
 namespace {
@@ -23,9 +24,9 @@ bool has_denoiser(const Registry& registry, const Problem& problem) {
 
 Options suited_to(const Registry& registry, const Problem& problem, Options options) {
     const bool is_default = options.scheme.name == Options().scheme.name && !options.scheme.plugin;
-    if (is_default && problem.scheme)
-        options.scheme = *problem.scheme;
     const bool denoises = has_denoiser(registry, problem);
+    if (problem.scheme && (denoises ? is_default : is_automatic(options)))
+        options.scheme = *problem.scheme;
     if (denoises || options.warm_start.contains(cold_start))
         options.warm_start.clear();
     if (!denoises)

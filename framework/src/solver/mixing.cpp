@@ -61,7 +61,8 @@ bool holds_a_plugin(const Spec& spec) {
 
 bool begins_in_f32(const Problem& problem, const Options& options) {
     if (!options.mixed_precision || options.precision != Precision::f64 || !config::has_f32 ||
-        !config::has_f64 || !is_automatic(options) || starts_at_solution(problem, options))
+        !config::has_f64 || choose_unknowns(options) == Unknowns::as_given ||
+        starts_at_solution(problem, options))
         return false;
     Survey survey;
     const Outline outline(problem);

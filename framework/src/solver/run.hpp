@@ -48,6 +48,7 @@ private:
 
     double resumed_ = Deadline::now(), earlier_seconds_ = 0, seconds_of_set_up_ = 0;
     Deadline outer_deadline_; ///< Of whatever this run is a part of.
+    bool is_automatic_;       ///< The user has left the scheme and its steps open.
     Options options_;
     Registry registry_;
     Problem problem_; ///< While the run may have to start anew in f64.

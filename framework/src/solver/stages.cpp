@@ -36,7 +36,7 @@ Registry for_one_run(const Registry& registry, double time_limit) {
 } // namespace
 
 Run::Run(const Registry& registry, Problem problem, Options options)
-    : outer_deadline_(registry.context().deadline),
+    : outer_deadline_(registry.context().deadline), is_automatic_(is_automatic(options)),
       options_(suited_to(registry, problem, checked(std::move(options)))),
       registry_(for_one_run(registry, options_.time_limit)), problem_(std::move(problem)),
       variables_(registry, problem_, options_.precision), threads_(options_.threads) {
@@ -46,7 +46,7 @@ Run::Run(const Registry& registry, Problem problem, Options options)
     for (const Block& block : problem_.blocks)
         block_names_.push_back(block.auxiliary ? "" : block.name);
     threads_.run([&] {
-        if (begins_in_f32(problem_, options_)) {
+        if (is_automatic_ && begins_in_f32(problem_, options_)) {
             try {
                 return begin(Precision::f32);
             } catch (const OutOfMemory&) {
@@ -96,8 +96,9 @@ void Run::go_on_in_f64() {
     last_step_ = {};
     last_u_ = {};
     rule_->forget_step();
-    for (std::size_t link = 0; link < engine().maps().size(); ++link) // At half the price.
-        Spectrum::symbol_factor(engine(), link);
+    if (dynamic_cast<RestartedScheme*>(scheme_.get()) != nullptr)
+        for (std::size_t link = 0; link < engine().maps().size(); ++link) // At half the price.
+            Spectrum::symbol_factor(engine(), link);
     const Members from = members();
     const std::unique_ptr<Engine> rough = precisions_->work_in_f64();
     const std::unique_ptr<Scheme> earlier = std::exchange(
@@ -167,7 +168,8 @@ void Run::restore(const Solver::State& state) {
                                      !std::ranges::all_of(engine().maps(), [](auto& map) {
                                          return is_balanced(map.traits);
                                      });
-        if (may_be_rescaled || dynamic_cast<RestartedScheme*>(scheme_.get()) != nullptr)
+        if (may_be_rescaled || is_automatic_ ||
+            dynamic_cast<RestartedScheme*>(scheme_.get()) != nullptr)
             scheme_ = registry_.scheme(options_.scheme,
                                        steps_for(engine(), w, scheme_number("sigma"), options_));
         else

@@ -30,6 +30,8 @@ private:
         traits.balanced = support::is_balanced(traits);
         traits.orthonormal_rows = traits.orthonormal_rows && std::abs(by) == 1;
         traits.adds = false;
+        traits.axis_of_views.reset();
+        traits.non_negative = traits.non_negative && by >= 0;
         return traits;
     }
 

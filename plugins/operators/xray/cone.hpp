@@ -2,64 +2,72 @@
 
 #include "geometry.hpp"
 #include "smear.hpp"
+#include "transpose.hpp"
 
 namespace proxkit::xray {
 
 /// A cone beam on a circle. The rays of one column of the detector lie in an upright plane, so they
 /// cross a line of the slices at one place, and at evenly spaced heights. With the volume stored by
 /// upright pillars, that is a blend of two pillars, and an interpolation along the blend.
+///
+/// It takes a batch of views and a band of lines at a time, so its workspace is small.
 template <Real T>
 class Cone {
 public:
     explicit Cone(const Geometry& geometry)
         : geometry_(geometry), depth_(round_up(geometry.slices, simd::lanes<T>)),
-          pillars_((geometry.height + 2) * (geometry.width + 2) * depth_) {
+          pillar_pitch_(depth_ + simd::lanes<T>),
+          line_pitch_((std::max(geometry.height, geometry.width) + 2) * pillar_pitch_),
+          pillars_(band * line_pitch_) {
         const double nearest =
             geometry.axis_depth -
             geometry.inverse_span * std::hypot(Geometry::middle(geometry.height) + 1,
                                                Geometry::middle(geometry.width) + 1);
         margin_ = margin_for<T>(taps_for(geometry.row_spacing * nearest) + 1);
         pitch_ = round_up(geometry.rows + margin_, simd::lanes<T>);
-        for (std::size_t view = 0; view < geometry.views(); ++view)
-            for (std::size_t cell = 0; cell < geometry.cells; ++cell)
-                rays_.push_back(geometry.ray(view, cell));
-        columns_ = Buffer<T>(margin_ + rays_.size() * pitch_);
+        rays_.reserve(batch * geometry.cells);
+        columns_ = Buffer<T>(margin_ + std::min(batch, geometry.views()) * geometry.cells * pitch_);
     }
 
-    void project(const T* volume, T* projections) const {
-        const Geometry& g = geometry_;
-        clear(pillars_);
-        clear(columns_);
-        over_voxels([&](T& own, std::size_t i) { own = volume[i]; });
-        // Neighbours in both view and cell meet nearly the same pillars.
-        constexpr std::size_t views = 4, cells = 16;
-        const std::size_t across = (g.cells + cells - 1) / cells;
-        parallel_for((g.views() + views - 1) / views * across, [&](std::size_t task) {
-            const std::size_t view = task / across * views, cell = task % across * cells;
-            for (std::size_t line = 0; line < std::max(g.height, g.width); ++line)
-                for (std::size_t v = view; v < std::min(view + views, g.views()); ++v)
-                    for (std::size_t u = cell; u < std::min(cell + cells, g.cells); ++u)
-                        sample(v * g.cells + u, line);
-        });
-        over_readings([&](T& own, T length, std::size_t i) { projections[i] = length * own; });
+    void project(Subset some, const T* volume, T* projections) const {
+        const std::size_t count = some.count_of(geometry_.views());
+        for (std::size_t first = 0; first < count; first += batch) {
+            aim(some, first, std::min(batch, count - first));
+            over_bands([&](const Band& lines) {
+                read_band(lines, volume);
+                parallel_ranges(rays_.size(), 16, [&](std::size_t begin, std::size_t end) {
+                    for (std::size_t line = lines.first; line < lines.end; ++line)
+                        for (std::size_t ray = begin; ray < end; ++ray)
+                            if (rays_[ray].crosses_rows == lines.are_rows)
+                                sample(ray, line);
+                });
+            });
+            over_readings(first, count,
+                          [&](T own, T length, std::size_t i) { projections[i] = length * own; });
+        }
     }
 
-    void back_project(const T* projections, T* volume) const {
-        clear(pillars_);
-        clear(columns_);
-        over_readings([&](T& own, T length, std::size_t i) { own = length * projections[i]; });
-        for (const bool rows : {true, false})
-            parallel_ranges(rows ? geometry_.height : geometry_.width, 4,
-                            [&](std::size_t begin, std::size_t end) {
-                                for (std::size_t ray = 0; ray < rays_.size(); ++ray)
-                                    for (std::size_t line = begin;
-                                         line < end && rays_[ray].crosses_rows == rows; ++line)
-                                        spread(ray, line);
-                            });
-        over_voxels([&](const T& own, std::size_t i) { volume[i] = own; });
+    void back_project(Subset some, const T* projections, T* volume) const {
+        clear({volume, geometry_.domain.size()});
+        const std::size_t count = some.count_of(geometry_.views());
+        for (std::size_t first = 0; first < count; first += batch) {
+            aim(some, first, std::min(batch, count - first));
+            over_readings(first, count,
+                          [&](T& own, T length, std::size_t i) { own = length * projections[i]; });
+            over_bands([&](const Band& lines) {
+                parallel_for(lines.end - lines.first, [&](std::size_t k) {
+                    std::fill_n(pillar(k, 0), line_pitch_, T(0));
+                    for (std::size_t ray = 0; ray < rays_.size(); ++ray)
+                        if (rays_[ray].crosses_rows == lines.are_rows)
+                            spread(ray, lines.first + k);
+                });
+                add_band(lines, volume);
+            });
+        }
     }
 
 private:
+    static constexpr std::size_t batch = 16, band = 16;
     /// Slices are taken this many at a time, so that a blend fits on the stack.
     static constexpr std::size_t storey = 512;
 
@@ -70,34 +78,87 @@ private:
         double step;     ///< From one row's ray to the next, in slices.
     };
 
-    /// Rows and columns count from −1, where a pillar is 0.
-    [[nodiscard]] T* pillar(std::size_t row, std::size_t column) const {
-        return &pillars_[(row * (geometry_.width + 2) + column) * depth_];
+    /// Some rows of each slice, or some columns.
+    struct Band {
+        bool are_rows;
+        std::size_t first, end;
+    };
+
+    /// Places along a line count from −1. The pillars beyond its ends are 0.
+    [[nodiscard]] T* pillar(std::size_t line, std::size_t place) const {
+        return &pillars_[line % band * line_pitch_ + place * pillar_pitch_];
     }
     [[nodiscard]] T* column(std::size_t ray) const { return &columns_[margin_ + ray * pitch_]; }
 
-    static void clear(const Buffer<T>& buffer) {
-        parallel_ranges(buffer.size(), 1 << 16, [&](std::size_t begin, std::size_t end) {
-            std::fill(buffer.data() + begin, buffer.data() + end, T(0));
+    static void clear(std::span<T> values) {
+        parallel_ranges(values.size(), 1 << 16, [&](std::size_t begin, std::size_t end) {
+            std::fill(values.data() + begin, values.data() + end, T(0));
         });
     }
 
-    /// Calls visit(entry of a pillar, index in the volume).
+    /// Takes up `count` views of a subset.
+    void aim(Subset some, std::size_t first, std::size_t count) const {
+        rays_.clear();
+        for (std::size_t k = first; k < first + count; ++k)
+            for (std::size_t cell = 0; cell < geometry_.cells; ++cell)
+                rays_.push_back(geometry_.ray(some.first + k * some.stride, cell));
+        clear(columns_.span().first(margin_ + rays_.size() * pitch_));
+    }
+
+    /// Those that a ray crosses.
     template <class Visit>
-    void over_voxels(const Visit& visit) const {
+    void over_bands(const Visit& visit) const {
+        for (const bool rows : {true, false}) {
+            const std::size_t lines = rows ? geometry_.height : geometry_.width;
+            if (std::ranges::count(rays_, rows, &Ray::crosses_rows) > 0)
+                for (std::size_t first = 0; first < lines; first += band)
+                    visit(Band{rows, first, std::min(first + band, lines)});
+        }
+    }
+
+    /// Calls visit(index in the volume, first pillar, from one pillar to the next, their count)
+    /// for runs of at most 16 pillars along a row.
+    template <class Visit>
+    void over_runs(const Band& lines, const Visit& visit) const {
         const Geometry& g = geometry_;
-        parallel_for(g.height, [&](std::size_t row) {
-            for (std::size_t low = 0; low < g.slices; low += 8)
-                for (std::size_t k = 0; k < g.width; ++k)
-                    for (std::size_t z = low; z < std::min(low + 8, g.slices); ++z)
-                        visit(pillar(row + 1, k + 1)[z], (z * g.height + row) * g.width + k);
+        if (!lines.are_rows)
+            return parallel_for(g.height, [&](std::size_t row) {
+                visit(row * g.width + lines.first, pillar(0, row + 1), line_pitch_,
+                      lines.end - lines.first);
+            });
+        parallel_for(lines.end - lines.first, [&](std::size_t k) {
+            for (std::size_t left = 0; left < g.width; left += band)
+                visit((lines.first + k) * g.width + left, pillar(k, left + 1), pillar_pitch_,
+                      std::min(band, g.width - left));
+        });
+    }
+
+    void read_band(const Band& lines, const T* volume) const {
+        const Geometry& g = geometry_;
+        for (std::size_t k = 0; k < band; ++k)
+            for (const std::size_t place :
+                 {std::size_t{0}, (lines.are_rows ? g.width : g.height) + 1})
+                std::fill_n(pillar(k, place), depth_, T(0));
+        over_runs(lines, [&](std::size_t at, T* first, std::size_t pitch, std::size_t count) {
+            for (std::size_t z = 0; z < g.slices; z += 4)
+                transpose(volume + z * g.height * g.width + at, g.height * g.width, first + z,
+                          pitch, std::min<std::size_t>(4, g.slices - z), count);
+            for (std::size_t k = 0; k < count; ++k)
+                std::fill(first + k * pitch + g.slices, first + k * pitch + depth_, T(0));
+        });
+    }
+
+    void add_band(const Band& lines, T* volume) const {
+        const Geometry& g = geometry_;
+        over_runs(lines, [&](std::size_t at, const T* first, std::size_t pitch, std::size_t count) {
+            transpose<true>(first, pitch, volume + at, g.height * g.width, count, g.slices);
         });
     }
 
     /// Calls visit(entry of a column, its ray's length between two lines, index in the
-    /// projections).
+    /// projections), for the batch that starts at the view `first` of `count`.
     template <class Visit>
-    void over_readings(const Visit& visit) const {
+    void over_readings(std::size_t first, std::size_t count, const Visit& visit) const {
         const Geometry& g = geometry_;
         parallel_ranges(rays_.size(), 16, [&](std::size_t begin, std::size_t end) {
             for (std::size_t row = 0; row < g.rows; ++row)
@@ -106,7 +167,7 @@ private:
                                         rays_[k].depth_slope * g.pixel;
                     visit(column(k)[row],
                           T(std::sqrt(rays_[k].length * rays_[k].length + rise * rise)),
-                          row * rays_.size() + k);
+                          (row * count + first) * g.cells + k);
                 }
         });
     }
@@ -117,12 +178,10 @@ private:
                           length = ray.crosses_rows ? g.width : g.height;
         const double from_middle = static_cast<double>(line) - Geometry::middle(lines);
         const double at = ray.start + from_middle * ray.slope + Geometry::middle(length) + 1;
-        if (line >= lines || !(at > 0 && at < static_cast<double>(length + 1)))
+        if (!(at > 0 && at < static_cast<double>(length + 1)))
             return {};
         const auto k = static_cast<std::size_t>(at);
-        return Crossing{ray.crosses_rows ? pillar(line + 1, k) : pillar(k, line + 1),
-                        ray.crosses_rows ? pillar(line + 1, k + 1) : pillar(k + 1, line + 1),
-                        T(at - static_cast<double>(k)),
+        return Crossing{pillar(line, k), pillar(line, k + 1), T(at - static_cast<double>(k)),
                         g.row_spacing * (ray.depth + from_middle * ray.depth_slope)};
     }
 
@@ -181,8 +240,8 @@ private:
 
     const Geometry& geometry_;
     std::size_t depth_; ///< Of a pillar: the slices, up to whole batches.
-    std::size_t margin_ = 0, pitch_ = 0;
-    std::vector<Ray> rays_; ///< Of the detector's columns, in the plane of the source.
+    std::size_t pillar_pitch_, line_pitch_, margin_ = 0, pitch_ = 0;
+    mutable std::vector<Ray> rays_; ///< Of the batch's columns, in the plane of the source.
     Buffer<T> pillars_, columns_;
 };
 

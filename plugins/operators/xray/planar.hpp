@@ -2,6 +2,7 @@
 
 #include "geometry.hpp"
 #include "smear.hpp"
+#include "transpose.hpp"
 
 namespace proxkit::xray {
 
@@ -25,36 +26,37 @@ public:
                 T(geometry.ray(i / geometry.cells, i % geometry.cells).spacing);
     }
 
-    void project(const T* image, T* sinogram) const {
+    void project(Subset some, const T* image, T* sinogram) const {
         copy_to_frames(image);
-        const std::size_t cells = geometry_.cells;
-        parallel_ranges(geometry_.views(), 3, [&](std::size_t begin, std::size_t end) {
-            const std::span bundles(&bundles_[first_bundle_[begin]],
-                                    first_bundle_[end] - first_bundle_[begin]);
+        const std::size_t cells = geometry_.cells, count = some.count_of(geometry_.views());
+        // A band of lines stays in the cache for a few views, unless the threads need those.
+        const std::size_t grain = count >= 12 * thread_count() ? 3 : 1;
+        parallel_ranges(count, grain, [&](std::size_t begin, std::size_t end) {
             std::fill(sinogram + begin * cells, sinogram + end * cells, T(0));
-            // A band of lines stays in the cache for these views.
             for (int line = 0; line < std::max(frames_[0].lines, frames_[1].lines); line += band)
-                for (const Bundle& bundle : bundles)
-                    cross(bundle, line, sinogram);
-            for (std::size_t i = begin * cells; i < end * cells; ++i)
-                sinogram[i] *= lengths_[i];
+                for (std::size_t k = begin; k < end; ++k)
+                    for (const Bundle& bundle : bundles_of(some.first + k * some.stride))
+                        cross(bundle, line, sinogram + k * cells);
+            for (std::size_t k = begin; k < end; ++k)
+                weigh(some.first + k * some.stride, sinogram + k * cells, sinogram + k * cells);
         });
     }
 
-    void back_project(const T* sinogram, T* image) const {
+    void back_project(Subset some, const T* sinogram, T* image) const {
         const std::size_t cells = geometry_.cells, width = geometry_.width;
-        parallel_ranges(geometry_.views(), 64, [&](std::size_t begin, std::size_t end) {
-            for (std::size_t view = begin; view < end; ++view)
-                std::transform(sinogram + view * cells, sinogram + (view + 1) * cells,
-                               &lengths_[view * cells], &values_[place_of(view)],
-                               std::multiplies());
-        });
+        parallel_ranges(some.count_of(geometry_.views()), 64,
+                        [&](std::size_t begin, std::size_t end) {
+                            for (std::size_t k = begin; k < end; ++k) {
+                                const std::size_t view = some.first + k * some.stride;
+                                weigh(view, sinogram + k * cells, &values_[place_of(view)]);
+                            }
+                        });
         constexpr std::size_t rows = 8, columns = 2048 / sizeof(T);
         parallel_ranges(geometry_.height, rows, [&](std::size_t top, std::size_t bottom) {
             for (std::size_t left = 0; left < width; left += columns) {
                 const std::size_t count = std::min(columns, width - left);
                 alignas(64) std::array<std::array<T, columns>, rows> patch{};
-                for (std::size_t view = 0; view < geometry_.views(); ++view)
+                for (std::size_t view = some.first; view < geometry_.views(); view += some.stride)
                     for (std::size_t row = top; row < bottom; ++row)
                         smear_row(view, row, left, patch[row - top].data(), count);
                 for (std::size_t row = top; row < bottom; ++row)
@@ -95,6 +97,16 @@ private:
         return margin_ + view * (geometry_.cells + margin_);
     }
 
+    [[nodiscard]] std::span<const Bundle> bundles_of(std::size_t view) const {
+        return {&bundles_[first_bundle_[view]], first_bundle_[view + 1] - first_bundle_[view]};
+    }
+
+    /// By the lengths of a view's rays.
+    void weigh(std::size_t view, const T* from, T* to) const {
+        std::transform(from, from + geometry_.cells, &lengths_[view * geometry_.cells], to,
+                       std::multiplies());
+    }
+
     void add_view(std::size_t view) {
         std::vector<Ray> rays;
         for (std::size_t cell = 0; cell < geometry_.cells; ++cell) {
@@ -107,7 +119,7 @@ private:
                    rays[last].crosses_rows == rays[first].crosses_rows)
                 ++last;
             bundles_.push_back(bundle_of(std::span(rays).subspan(first, last - first)));
-            bundles_.back().first_ray = view * rays.size() + first;
+            bundles_.back().first_ray = first;
         }
         first_bundle_.push_back(bundles_.size());
     }
@@ -146,14 +158,13 @@ private:
         parallel_ranges(geometry_.height, 16, [&](std::size_t top, std::size_t bottom) {
             for (std::size_t row = top; row < bottom; ++row)
                 std::copy_n(image + row * width, width, frames_[1].line(row));
-            for (std::size_t column = 0; column < width; ++column)
-                for (std::size_t row = top; row < bottom; ++row)
-                    frames_[0].line(column)[row] = image[row * width + column];
+            transpose(image + top * width, width, frames_[0].line(0) + top, frames_[0].pitch,
+                      bottom - top, width);
         });
     }
 
     /// Adds the samples on one band of lines.
-    void cross(const Bundle& bundle, int top, T* sinogram) const {
+    void cross(const Bundle& bundle, int top, T* view) const {
         using B = Batch<T>;
         const int begin = std::max(top, bundle.begin), end = std::min(top + band, bundle.end);
         if (begin >= end)
@@ -173,7 +184,7 @@ private:
             }
             sum = total;
         });
-        T* out = sinogram + bundle.first_ray;
+        T* out = view + bundle.first_ray;
         if (bundle.rays == simd::lanes<T>)
             simd::store(out, sum + simd::load(out));
         else

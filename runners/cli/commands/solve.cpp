@@ -8,6 +8,7 @@
 #include "pictures/pictures.hpp"
 #include "results/outcome.hpp"
 #include "results/outputs.hpp"
+#include "results/slabs.hpp"
 #include "terminal/progress_bar.hpp"
 #include "terminal/signals.hpp"
 
@@ -77,6 +78,18 @@ int solve_command(Invocation& invocation) {
     registry = registry.with({.deadline = detail::Deadline().within(
                                   options.time_limit - (detail::Deadline::now() - began)),
                               .threads = options.threads});
+    const auto report = [&](const Result& result, const Array& truth) {
+        const int code = exit_code(result, options);
+        if (code != 0)
+            warn(result.message);
+        fmt::print("{}\n", given.has("json")
+                               ? to_json(json_fields(result, options, registry, truth))
+                               : summary_of(result, truth));
+        return code;
+    };
+    if (auto slabs = is_scan ? Slabs::planned(*named, given, reader) : std::nullopt)
+        return report(slabs->solve(unhurried, options), {});
+
     Problem problem;
     detail::Metadata like;
     if (named != nullptr) {
@@ -86,6 +99,8 @@ int solve_command(Invocation& invocation) {
         take_hints(input, *named, outputs.keeps_units(), spec);
         like = solution_metadata(input, *named, spec);
         problem = (is_saved ? unhurried : registry).problem(spec);
+        if (takes_slabs(*named))
+            like.spacing = spacing_of_scan(spec, problem.estimates);
     } else {
         problem = read_custom(given, reader);
     }
@@ -115,15 +130,11 @@ int solve_command(Invocation& invocation) {
         read_checkpoint_options(given, with_files);
         result = solve(registry, std::move(problem), std::move(with_files));
     }
+    detail::AllOrNone files;
     outputs.write(result);
     outputs.write_curve(unhurried.notifying({}), result, options);
-
-    const int code = exit_code(result, options);
-    if (code != 0)
-        warn(result.message);
-    fmt::print("{}\n", given.has("json") ? to_json(json_fields(result, options, registry, truth))
-                                         : summary_of(result, truth));
-    return code;
+    files.replace_all();
+    return report(result, truth);
 }
 
 PROXKIT_COMMAND(30, "solve", "Solve a problem, such as tv-cs.", solve_command);

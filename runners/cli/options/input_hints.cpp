@@ -95,6 +95,21 @@ void take_hints(const detail::Metadata& input, const Declaration& declaration, b
     }
 }
 
+std::vector<double> spacing_of_scan(const Spec& problem, const Arguments& estimates) {
+    const auto number = [&](const char* name, double fallback) {
+        for (const Arguments* known : {&problem.arguments, &estimates})
+            if (const auto found = known->find(name); found != known->end())
+                return found->second.array() != nullptr ? (*found->second.array())[0]
+                                                        : *found->second.number();
+        return fallback;
+    };
+    const double pixel = number("pixel-size", 1), source = number("source-origin", HUGE_VAL),
+                 row = number("detector-spacing", 1) * number("bin", 1) /
+                       (1 + number("origin-detector", 0) / source);
+    const bool is_cone = std::isfinite(source) && word_of(problem, "beam", "") != "fan";
+    return {is_cone ? pixel : row, pixel, pixel};
+}
+
 detail::Metadata solution_metadata(const detail::Metadata& input, const Declaration& declaration,
                                    const Spec& problem) {
     if (declaration.input == Declaration::Input::measurements)

@@ -17,4 +17,7 @@ void take_hints(const detail::Metadata& input, const Declaration& declaration, b
 detail::Metadata solution_metadata(const detail::Metadata& input, const Declaration& declaration,
                                    const Spec& problem);
 
+/// The sides of the voxels that `ct` makes.
+std::vector<double> spacing_of_scan(const Spec& problem, const Arguments& estimates);
+
 } // namespace proxkit::cli

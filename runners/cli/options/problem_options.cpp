@@ -2,6 +2,7 @@
 
 #include "command.hpp"
 #include "parsing/text.hpp"
+#include "results/slabs.hpp"
 #include "single_pixel/measurements.hpp"
 
 #include <fmt/format.h>
@@ -41,9 +42,11 @@ Arguments scan_arguments(const Declaration& declaration, const Given& given, Val
             names.push_back(parameter.name);
     const std::string& file = given.operands.front();
     reader.files.push_back(file);
-    detail::Bundle scan = detail::load_scan(
-        file, names,
-        {.nan = detail::ReadOptions::Nan::accept, .own_units = reader.own_units(), .notify = warn});
+    detail::Bundle scan = detail::load_scan(file, names,
+                                            {.nan = detail::ReadOptions::Nan::accept,
+                                             .own_units = reader.own_units(),
+                                             .notify = warn,
+                                             .slab = reader.slab});
     if (given.has("arc") || given.has("angles"))
         for (const char* name : {"arc", "angles", "radians"})
             scan.arrays.erase(name);
@@ -125,6 +128,8 @@ Usage problem_usage(const Declaration& declaration) {
     for (const Parameter& parameter : std::span(parameters).subspan(skipped))
         group.options.push_back(option_of(parameter));
     usage.groups.push_back(std::move(group));
+    if (takes_slabs(declaration))
+        usage.groups.push_back(slab_options());
     return usage;
 }
 

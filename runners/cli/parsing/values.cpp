@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <filesystem>
 
 namespace proxkit::cli {
 namespace {
@@ -16,11 +17,12 @@ bool is_bracketed(const std::string& text) {
 
 } // namespace
 
-detail::Loaded ValueReader::load(const std::string& source, bool has_gaps, bool positional) {
+detail::Loaded ValueReader::load(const std::string& source, bool has_gaps, bool positional,
+                                 bool by_rows) {
     using Nan = detail::ReadOptions::Nan;
     files.push_back(source);
-    detail::Loaded loaded =
-        detail::load(source, {has_gaps ? Nan::accept : Nan::refuse, positional, own_units_, warn});
+    detail::Loaded loaded = detail::load(source, {has_gaps ? Nan::accept : Nan::refuse, positional,
+                                                  own_units_, warn, by_rows ? slab : std::nullopt});
     metadata[source] = loaded.metadata;
     omissions[source] = loaded.omissions;
     return loaded;
@@ -28,7 +30,8 @@ detail::Loaded ValueReader::load(const std::string& source, bool has_gaps, bool 
 
 detail::ReadFile ValueReader::file_reader() {
     return [this](const Parameter& parameter, const std::string& source) -> Value {
-        detail::Loaded loaded = load(source, parameter.gaps, false);
+        detail::Loaded loaded =
+            load(source, parameter.gaps, false, detail::is_by_rows(parameter.name));
         if (parameter.type != Parameter::Type::matrix)
             return loaded.array();
         return std::visit([](auto& read) { return Value(std::move(read)); }, loaded.values);
@@ -72,6 +75,12 @@ Value ValueReader::value(const Parameter& parameter, const std::string& text) {
     case Type::linear_operator:
     case Type::linear_operators:
         return detail::parse_value(registry_, parameter, text, file_reader());
+    case Type::number:
+    case Type::integer:
+        if (const std::size_t colon = text.rfind(':');
+            colon != std::string::npos && std::filesystem::exists(text.substr(0, colon)))
+            return file_reader()(parameter, text);
+        [[fallthrough]];
     default:
         return text; // The declaration's check refuses it, with the rule.
     }

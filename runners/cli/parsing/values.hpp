@@ -22,14 +22,16 @@ public:
     /// Whether an image's integers are read as they are.
     [[nodiscard]] bool own_units() const { return own_units_; }
 
-    std::vector<std::string> files; ///< No output may replace one of these.
+    std::optional<detail::Slab> slab; ///< Of a scan, and of the arrays that go with its rows.
+    std::vector<std::string> files;   ///< No output may replace one of these.
     /// What each of those holds beside its values.
     std::map<std::string, detail::Metadata> metadata;
     std::map<std::string, std::vector<detail::Omission>> omissions;
 
 private:
     [[nodiscard]] detail::ReadFile file_reader();
-    [[nodiscard]] detail::Loaded load(const std::string& source, bool has_gaps, bool positional);
+    [[nodiscard]] detail::Loaded load(const std::string& source, bool has_gaps, bool positional,
+                                      bool by_rows = false);
 
     const Registry& registry_;
     bool own_units_;

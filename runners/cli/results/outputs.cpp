@@ -17,7 +17,7 @@ namespace proxkit::cli {
 OptionGroup Outputs::options() {
     OptionGroup group{
         "Output",
-        {{"output,o", "FILE", "The solution x: .png, .tif, .npy, .mat, .csv or .cfl."},
+        {{"output,o", "FILE", "The solution x: .png, .tif, .npy, .h5, .mat, .csv or .cfl."},
          {"sheet", "FILE.png",
           "A picture of the plain inverse, or the input, beside the solution. For a weight that is "
           "auto or a list: its expected error, with the solutions along that."},

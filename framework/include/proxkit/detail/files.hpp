@@ -22,6 +22,7 @@ struct Metadata {
     std::string axes{};
     std::vector<double> spacing{}; ///< Of the voxels along Z, Y and X, or Y and X.
     std::string unit{};            ///< Of that spacing.
+    double interval = 0;           ///< Between frames, in seconds; 0 if unknown.
 };
 
 /// Something that was left out of a list, and may have been one of its rows.
@@ -29,6 +30,14 @@ struct Omission {
     std::size_t row;  ///< How many rows precede it.
     std::string what; ///< "line 3 is empty"
     bool likely;      ///< False if it looks more like a heading.
+};
+
+/// The rows of a detector from `begin` to before `end`.
+struct Slab {
+    std::size_t axis, begin, end;
+    /// Of all. If that is given, an array that lacks it on this axis may have it on another, or
+    /// else is read whole.
+    std::size_t rows = 0;
 };
 
 struct ReadOptions {
@@ -40,6 +49,8 @@ struct ReadOptions {
     bool positional = false;
     bool own_units = false; ///< An image's integers are not divided by their white.
     Notify notify{};
+    std::optional<Slab> slab{};   ///< Of an HDF5 file or a folder, no more is ever in memory.
+    bool takes_unwritten = false; ///< What an HDF5 dataset lacks is read as zeros.
 };
 
 struct Loaded {
@@ -48,6 +59,7 @@ struct Loaded {
     Metadata metadata{};
     std::vector<Omission> omissions{};
     bool is_table = false;
+    std::optional<Shape> whole{}; ///< If these values are a slab of it.
 
     /// Dense, and a vector if it is a table of one row or column.
     [[nodiscard]] PROXKIT_API Array array() const;
@@ -64,7 +76,16 @@ PROXKIT_API io::Measurements load_measurements(const std::string& path);
 struct Bundle {
     std::map<std::string, Array> arrays;
     std::map<std::string, std::string> words{};
+    Shape whole{}; ///< Of the main array, whatever slab of it was read.
 };
+
+/// Whether a slab of it can be read without the rest: it is an HDF5 file or a folder.
+PROXKIT_API bool is_read_in_slabs(const std::string& source);
+
+/// Whether a scan's array of this name has the rows of the detector, and so comes in slabs too.
+inline bool is_by_rows(std::string_view name) {
+    return name == "whites" || name == "darks" || name == "mask" || name == "missing";
+}
 
 /// `names` starts with that of the main array. A Data Exchange file gives that, and `whites`,
 /// `darks`, `angles`, `radians` and `views`. An archive gives those that it has, with _ for -.
@@ -87,6 +108,39 @@ struct Presentation {
 };
 
 PROXKIT_API void save(const std::string& path, const Array& array, const Presentation& how);
+
+/// A .h5, .tif or .npy file that is filled slice by slice. Until it is whole it has the name
+/// `draft()`, and outlives this object.
+class PROXKIT_API VolumeFile {
+public:
+    static bool can_write(const std::string& path);
+
+    /// If it `goes_on`, the draft must be there from an earlier run.
+    VolumeFile(std::string path, Shape shape, Precision precision, const Presentation& how,
+               bool goes_on);
+
+    [[nodiscard]] std::string draft() const { return path_ + ".partial"; }
+    /// They are on the disk when it returns.
+    void put(std::size_t first, const Array& slices) const;
+    void finish() const;
+
+private:
+    std::string path_;
+    Shape shape_;
+    Precision precision_;
+};
+
+/// While one lives, this thread's outputs wait as drafts. So all are written before any is
+/// replaced.
+class PROXKIT_API AllOrNone {
+public:
+    AllOrNone();
+    AllOrNone(const AllOrNone&) = delete;
+    AllOrNone& operator=(const AllOrNone&) = delete;
+    ~AllOrNone();
+
+    void replace_all();
+};
 
 /// One picture of two arrays of one shape, side by side. A volume shows one slice, and a cube the
 /// mean of its bands.

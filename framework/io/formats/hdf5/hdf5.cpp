@@ -1,53 +1,15 @@
 // HDF5 datasets of integers, floats, booleans or complex pairs, through libhdf5.
 
-#include "formats/hdf5/hdf5.hpp"
 #include "file.hpp"
+#include "formats/hdf5/handles.hpp"
 #include "memory.hpp"
-
-#include <hdf5.h>
+#include "slab.hpp"
 
 #include <algorithm>
 #include <array>
 
 namespace proxkit::io {
 namespace {
-
-/// Owns an identifier of any kind. A negative one stands for a failure.
-class Hdf5Id {
-public:
-    explicit Hdf5Id(hid_t id) : id_(id) {}
-    Hdf5Id(const Hdf5Id&) = delete;
-    Hdf5Id& operator=(const Hdf5Id&) = delete;
-    ~Hdf5Id() {
-        if (id_ >= 0)
-            H5Idec_ref(id_);
-    }
-    operator hid_t() const { return id_; }
-
-private:
-    hid_t id_;
-};
-
-/// Sole use of the library, which meanwhile prints no errors of its own.
-class Hdf5Silence {
-public:
-    Hdf5Silence() : lock_(hdf5_mutex()) {
-        H5Eget_auto2(H5E_DEFAULT, &printer_, &context_);
-        H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
-    }
-    Hdf5Silence(const Hdf5Silence&) = delete;
-    Hdf5Silence& operator=(const Hdf5Silence&) = delete;
-    ~Hdf5Silence() { H5Eset_auto2(H5E_DEFAULT, printer_, context_); }
-
-private:
-    std::lock_guard<std::mutex> lock_;
-    H5E_auto2_t printer_ = nullptr;
-    void* context_ = nullptr;
-};
-
-[[noreturn]] void fail_damaged_hdf5() {
-    fail("this HDF5 file is cut short, damaged, or still being written");
-}
 
 /// The names of the real and the imaginary part, as h5py, MATLAB and others store them.
 std::optional<std::array<const char*, 2>> complex_members(hid_t type) {
@@ -147,7 +109,8 @@ public:
         return text_of(Hdf5Id(H5Dopen2(file_, name.c_str(), H5P_DEFAULT)), attribute);
     }
 
-    [[nodiscard]] Array read(const std::string& name) const {
+    [[nodiscard]] Contents read(const std::string& name,
+                                const detail::ReadOptions& how = {}) const {
         const Hdf5Id dataset(H5Dopen2(file_, name.c_str(), H5P_DEFAULT));
         const Hdf5Id stored(H5Dget_type(dataset)), space(H5Dget_space(dataset));
         std::array<hsize_t, H5S_MAX_RANK> extents{};
@@ -158,18 +121,27 @@ public:
         const Shape shape({extents.begin(), extents.begin() + rank}, members.has_value());
         require_readable(dataset, shape, H5Tget_size(stored), path_);
 
-        const Hdf5Id part(members ? H5Tget_member_type(stored, 0) : H5Tcopy(stored));
-        const bool single = H5Tget_class(part) == H5T_FLOAT && H5Tget_size(part) <= 4;
+        const Hdf5Id member(members ? H5Tget_member_type(stored, 0) : H5Tcopy(stored));
+        const bool single = H5Tget_class(member) == H5T_FLOAT && H5Tget_size(member) <= 4;
         const hid_t real = single ? H5T_NATIVE_FLOAT : H5T_NATIVE_DOUBLE;
         const Hdf5Id wanted(members ? H5Tcreate(H5T_COMPOUND, 2 * H5Tget_size(real))
                                     : H5Tcopy(real));
         for (std::size_t k = 0; members && k < 2; ++k)
             H5Tinsert(wanted, (*members)[k], k * H5Tget_size(real), real);
-        ArrayBuilder array(shape, single ? Precision::f32 : Precision::f64);
-        if (shape.size() > 0 &&
-            H5Dread(dataset, wanted, H5S_ALL, H5S_ALL, H5P_DEFAULT, array.data()) < 0)
+        const std::optional<std::size_t> axis = axis_of(how.slab, shape);
+        const Shape part = axis ? cut_to(how.slab.value(), shape, *axis) : shape;
+        std::array<hsize_t, H5S_MAX_RANK> first{};
+        if (axis) {
+            first.at(*axis) = how.slab.value().begin;
+            extents.at(*axis) = part[*axis];
+            H5Sselect_hyperslab(space, H5S_SELECT_SET, first.data(), nullptr, extents.data(),
+                                nullptr);
+        }
+        const Hdf5Id room(H5Screate_simple(rank, extents.data(), nullptr));
+        ArrayBuilder array(part, single ? Precision::f32 : Precision::f64);
+        if (part.size() > 0 && H5Dread(dataset, wanted, room, space, H5P_DEFAULT, array.data()) < 0)
             fail_damaged_hdf5();
-        return array.finish();
+        return {{.values = array.finish(), .whole = axis ? std::optional(shape) : std::nullopt}};
     }
 
 private:
@@ -185,11 +157,11 @@ std::mutex& hdf5_mutex() {
     return instance;
 }
 
-Matrix read_hdf5(const Source& source) {
+Contents read_hdf5(const Source& source) {
     const Hdf5File file(source.path);
     if (!source.name.empty() && file.has(source.name, holds_numbers))
-        return file.read(source.name);
-    return file.read(chosen_name(source, file.datasets(holds_numbers)));
+        return file.read(source.name, source.options);
+    return file.read(chosen_name(source, file.datasets(holds_numbers)), source.options);
 }
 
 std::vector<std::string> hdf5_names(const std::string& path) {
@@ -216,7 +188,7 @@ std::vector<std::string> mat73_names(const std::string& path) {
 
 Array read_mat73(const std::string& path, std::string name) {
     std::ranges::replace(name, '.', '/');
-    const Array stored = Hdf5File(path).read(name); // With its axes reversed.
+    const Array stored = Hdf5File(path).read(name).array(); // With its axes reversed.
     const std::vector<std::size_t>& extents = stored.shape().extents();
     std::string_view bytes = bytes_of(stored);
     const auto take = [&](void* to, std::size_t count) {

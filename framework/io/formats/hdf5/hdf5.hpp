@@ -9,7 +9,8 @@ namespace proxkit::io {
 
 /// Neither HDF5 nor matio, which calls it, is thread-safe.
 std::mutex& hdf5_mutex();
-Matrix read_hdf5(const Source& source);
+Contents read_hdf5(const Source& source);
+void create_hdf5(const Target& target, const Shape& shape, Precision precision);
 std::vector<std::string> hdf5_names(const std::string& path);
 std::string hdf5_text(const std::string& path, const std::string& dataset, const char* attribute);
 

@@ -268,7 +268,8 @@ void write_mat(const std::string& path, const std::vector<Variable>& variables) 
 
 } // namespace
 
-extern "C" PROXKIT_API const Hdf5Module proxkit_library{
-    read_hdf5, hdf5_names, hdf5_text, read_mat, mat_names, read_checked_mat, write_mat};
+extern "C" PROXKIT_API const Hdf5Module proxkit_library{read_hdf5,        create_hdf5, hdf5_names,
+                                                        hdf5_text,        read_mat,    mat_names,
+                                                        read_checked_mat, write_mat};
 
 } // namespace proxkit::io

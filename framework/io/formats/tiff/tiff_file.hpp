@@ -53,5 +53,6 @@ private:
 
 Contents read_tiff(const Source& source);
 void write_tiff(const Target& target, const Array& array);
+void create_tiff(const Target& target, const Shape& shape);
 
 } // namespace proxkit::io

@@ -14,10 +14,12 @@ namespace {
 
 class TiffWriter {
 public:
-    TiffWriter(const Target& target, const Array& array)
-        : target_(target), like_(target.how.like), values_(magnitude(array, target.notice)),
-          layout_(layout_of(values_.shape(), like_.axes).value()) {
-        choose_samples();
+    /// With no values, it writes zeros.
+    TiffWriter(const Target& target, const Shape& shape, const Array& values)
+        : target_(target), like_(target.how.like), shape_(shape), values_(values),
+          layout_(layout_of(shape, like_.axes).value()) {
+        if (!values.empty())
+            choose_samples();
         const bool is_rgb = layout_.channels == 3 && format_ == SAMPLEFORMAT_UINT &&
                             (bits_ == 8 || (bits_ == 16 && layout_.pages == 1));
         samples_ = is_rgb ? 3 : 1;
@@ -89,9 +91,8 @@ private:
 
     [[nodiscard]] std::string description() const {
         std::size_t frames = like_.axes.starts_with("TY") ? layout_.pages : 1;
-        if (like_.axes.starts_with("TZ") || like_.axes.starts_with("QQ") ||
-            values_.shape().rank() == 5)
-            frames = values_.shape()[0];
+        if (like_.axes.starts_with("TZ") || like_.axes.starts_with("QQ") || shape_.rank() == 5)
+            frames = shape_[0];
         std::string text = "ImageJ=1.11a\n";
         for (const auto& [key, count] : {std::pair("images", pages_),
                                          {"channels", pages_per_slice_},
@@ -107,6 +108,8 @@ private:
             text += fmt::format("unit={}\n", like_.unit);
         if (like_.spacing.size() == 3)
             text += fmt::format("spacing={}\n", like_.spacing[0]);
+        if (frames > 1 && like_.interval > 0)
+            text += fmt::format("finterval={}\n", like_.interval);
         return text;
     }
 
@@ -132,7 +135,7 @@ private:
             (page / pages_per_slice_ * layout_.height + y) * layout_.row_size() +
             page % pages_per_slice_;
         const auto bytes = static_cast<std::size_t>(bits_ / 8);
-        for (std::size_t i = 0; i < layout_.width * samples_; ++i) {
+        for (std::size_t i = 0; i < layout_.width * samples_ && !values_.empty(); ++i) {
             const double value = values_[first + i * pages_per_slice_];
             const auto single = static_cast<float>(value);
             if (levels_)
@@ -146,9 +149,10 @@ private:
 
     const Target& target_;
     const detail::Metadata& like_;
+    Shape shape_;
     Array values_;
     Layout layout_;
-    int bits_ = 0, format_ = 0;
+    int bits_ = 32, format_ = SAMPLEFORMAT_IEEEFP;
     std::optional<Levels> levels_; ///< None for floats.
     std::size_t samples_ = 1, pages_per_slice_ = 1, pages_ = 1;
     std::vector<unsigned char> row_;
@@ -157,9 +161,14 @@ private:
 } // namespace
 
 void write_tiff(const Target& target, const Array& array) {
-    TiffWriter(target, array).write();
+    const Array real = magnitude(array, target.notice);
+    TiffWriter(target, real.shape(), real).write();
 }
 
-extern "C" PROXKIT_API const TiffModule proxkit_library{read_tiff, write_tiff};
+void create_tiff(const Target& target, const Shape& shape) {
+    TiffWriter(target, shape, {}).write();
+}
+
+extern "C" PROXKIT_API const TiffModule proxkit_library{read_tiff, write_tiff, create_tiff};
 
 } // namespace proxkit::io
