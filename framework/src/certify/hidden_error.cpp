@@ -17,15 +17,30 @@ bool may_hide_error(const Point& point, double size, double allowed, double step
     }
     const Factor of_f{std::span(kinks).first(point.blocks())},
         of_g{std::span(kinks).subspan(point.blocks())};
+    // What the dear operators give is kept, and the rest is cheaper to compute than to store.
+    const Doubles dear = terms_without_tiles(engine), cheap = terms_without_tiles(engine, true);
+    Vector image = point.A(point.x), pull;
+    engine.drop_parts(image, dear);
+    if (std::ranges::max(dear) > 0)
+        pull = point.At(point.y, Factor(dear));
+    const auto plus_pull = [&](const Combination& v, double sign) {
+        return point.plus_At(pull.handle() ? v + sign * pull : v, sign, point.y, Factor(cheap));
+    };
+    Doubles cheap_kinks, dear_kinks;
+    for (std::size_t i = 0; i < point.terms(); ++i) {
+        cheap_kinks.push_back(cheap[i] * of_g.of_term(i));
+        dear_kinks.push_back(dear[i] * of_g.of_term(i));
+    }
     const auto response = [&](Side side, const Vector& push) -> Vector {
-        if (side == Side::dual)
-            return point.prox_g_conjugate(of_g, point.plus_A(point.y + push, of_g, point.x));
-        return point.prox_f_conjugate(of_f, point.plus_At(push + of_f * point.x, -1, point.y));
+        if (side == Side::primal)
+            return point.prox_f_conjugate(of_f, plus_pull(push + of_f * point.x, -1));
+        return point.prox_g_conjugate(
+            of_g, point.plus_A(point.y + push + Factor(dear_kinks) * image, Factor(cheap_kinks), point.x));
     };
 
     Vector r = response(Side::primal, constant(engine, Side::primal, 0));
     const Sum xi = squared_norm(r), y = squared_norm(point.y);
-    r = point.plus_At(r, 1, point.y);
+    r = plus_pull(r, 1);
     std::vector<Curvature::Probe> probes;
     for (std::size_t k = 0; k < kinks.size(); ++k)
         probes.push_back(
@@ -34,6 +49,10 @@ bool may_hide_error(const Point& point, double size, double allowed, double step
 
     const double floor = std::pow(rounding::invisible_residual * reach, 2) / allowed;
     const Curvature curvature(engine, response, probes, floor, steps);
+    image = {};
+    if (point.f_traits().separable) // No other is asked to respond again.
+        pull = {};
+    engine.free_memory();
     // A bound that leaves f out, as for one that is not separable, overstates the rest already.
     const double weight = verdict::weight_of_secant,
                  weight_of_rest = point.f_traits().separable ? weight : 1;

@@ -1,4 +1,5 @@
 #include "constants.hpp"
+#include "engine/engine.hpp"
 
 #include <proxkit/steps.hpp>
 
@@ -35,6 +36,7 @@ std::vector<double> curvatures_of_g(const Splitting& splitting, const Vector& x)
         low = splitting.g_value(best);
         middle = splitting.g_value((image + best) / 2);
     }
+    x.handle().engine().program.put_off_whole_calls();
     std::vector<double> result;
     for (std::size_t i = 0; i < splitting.terms(); ++i)
         result.push_back(splitting.g_traits(i).lacks_prox

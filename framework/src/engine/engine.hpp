@@ -198,6 +198,15 @@ inline bool lacks_a_prox(const Engine& engine) {
                                [](const Space& space) { return space.function.lacks_prox; });
 }
 
+/// For each term, 1 if it has an operator that works on whole arrays, and else 0; or the reverse.
+inline std::vector<double> terms_without_tiles(const Engine& engine, bool is_reversed = false) {
+    std::vector<double> mask(engine.parts(Side::dual), is_reversed ? 1 : 0);
+    for (const Map& map : engine.maps())
+        if (!map.takes_tiles)
+            mask[map.term] = is_reversed ? 0 : 1;
+    return mask;
+}
+
 /// Whether AᵢᵀAᵢ = I, for a problem of one block.
 inline bool is_isometry(const Engine& engine, std::size_t term) {
     return engine.maps()[term].traits.orthonormal_rows &&

@@ -16,12 +16,13 @@ std::size_t runs_for(const Layout& layout) {
     return std::clamp<std::size_t>(std::min(worthwhile, layout.tiles), 1, thread_count());
 }
 
-/// The seams must not meet, and the rings of all stages should fit in the second-level cache.
-int deepest_stage(const Layout& layout, std::size_t runs) {
+/// The seams must not meet, and the rings of all stages should fit in the second-level cache. For a
+/// check that counts less than the vectors that a second sweep would store.
+int deepest_stage(const Layout& layout, std::size_t runs, bool has_sums) {
     constexpr std::size_t slots_per_stage = 8;
     const std::size_t cached = cache_bytes / (slots_per_stage * layout.slot_bytes);
     return static_cast<int>(
-        std::min(std::clamp<std::size_t>(cached, 2, 6), layout.tiles / runs / 4));
+        std::min(std::clamp<std::size_t>(cached, has_sums ? 3 : 2, 6), layout.tiles / runs / 4));
 }
 
 Sweep::Place place_of(const Node& node, const Layout& layout) {
@@ -42,7 +43,7 @@ void Sweep::gather(Program& program, std::size_t first) {
     const Layout& layout = program.layout;
     tiles = layout.tiles;
     runs = runs_for(layout);
-    const int deepest = deepest_stage(layout, runs);
+    const int deepest = deepest_stage(layout, runs, std::ranges::any_of(program.operations, &Operation::is_sum));
     const std::size_t limit = std::min(program.operations.size(), first + most_operations);
     const auto reset = [&](std::size_t node) {
         program.nodes[node].stage = -1;

@@ -138,8 +138,13 @@ ConjugateGradients::Map Curvature::by_factor(const Explicit& written) const {
     };
 }
 
+/// The calls on whole arrays go first, so that the rest is one sweep.
 Vector Curvature::times_g(const Vector& z, double share_of_f) const {
-    return splitting_.plus_At(share_of_f * weighted(z) + floor_ * z, 1, weighted(splitting_.A(z)));
+    const Doubles dear = terms_without_tiles(engine_), cheap = terms_without_tiles(engine_, true);
+    const Vector pull = splitting_.At(weighted(splitting_.A(z)), Factor(dear));
+    const double share_of_pull = std::ranges::max(dear);
+    return splitting_.plus_At(share_of_pull * pull + share_of_f * weighted(z) + floor_ * z, 1,
+                              weighted(splitting_.A(z)), Factor(cheap));
 }
 
 double Curvature::deflate(Vector& r, Solution& found, bool wants_z) const {

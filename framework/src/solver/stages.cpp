@@ -73,7 +73,7 @@ void Run::begin(Precision precision) {
                         Plan{precision, choose_unknowns(options_), plugin.declaration.iterates},
                         options_.precision,
                         [this](const Array& z) { return variables_.as_written(z); });
-    const Start start = choose_start(engine(), problem_, options_);
+    Start start = choose_start(engine(), problem_, options_);
     if (!precisions_->is_provisional()) { // The plugins have what they need of the inputs.
         problem_ = {};
         options_.x0 = options_.y0 = {};
@@ -89,7 +89,8 @@ void Run::begin(Precision precision) {
     if (options_.sigma && options_.tau && !options_.unsafe_steps && !has_h)
         check_steps(engine(), scheme_number("sigma"), scheme_number("tau"));
     rule_.emplace(options_, *precisions_, start.x_within_f, *scheme_, registry_.context().is_trial);
-    engine().finish();
+    start.scheme.w = {};
+    engine().free_memory();
 }
 
 void Run::go_on_in_f64() {

@@ -118,8 +118,6 @@ std::optional<Verdict> StoppingRule::check(Record& record, const Iterate& w) {
         earlier_.note(proxes_.x, iteration, record.objective);
 
     if (decides && certifier_.is_due(iteration, estimate) && has_room) {
-        if (is_provisional)
-            precisions_.working().free_memory();
         if (auto verdict = certifier_.examine(w, iteration, record.objective, estimate)) {
             record.objective = verdict->objective.value_or(record.objective);
             return verdict;
