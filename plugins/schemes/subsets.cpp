@@ -6,6 +6,7 @@
 #include <bit>
 #include <cmath>
 #include <numeric>
+#include <utility>
 
 namespace proxkit::schemes {
 namespace {
@@ -70,22 +71,20 @@ public:
         const double share = choose_steps(), lead = static_cast<double>(order_.size()) / boldness_;
         shuffle();
 
-        Iterate from;
         double change = 0;
-        for (std::size_t k = 0; k < std::max<std::size_t>(order_.size(), 1); ++k) {
-            if (k + 1 >= order_.size())
-                from = {x, subsets_.dual_of(w_)};
-            if (order_.empty()) {
-                descend(x);
-                continue;
-            }
-            const auto [delta, squares] =
-                subsets_.visit(subsets_.pieces()[order_[k]], share, x, w_);
+        Vector v = order_.empty() ? x : Vector();
+        for (const std::size_t k : order_) {
+            if (k != order_.front())
+                descend(std::exchange(v, {}));
+            const auto [delta, squares] = subsets_.visit(subsets_.pieces()[k], share, x, w_);
             change += squares;
             z_ = z_ + delta;
-            descend(x - tau * z_ - tau * lead * delta);
+            v = x - tau * z_ - tau * lead * delta;
         }
         watch(change);
+
+        const Iterate from{x, subsets_.dual_of(w_)};
+        descend(v);
         y = subsets_.conclude(w_, z_);
         return {from, {x, y}};
     }

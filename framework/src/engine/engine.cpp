@@ -168,8 +168,7 @@ void Engine::free_memory(bool plugins_too) {
         return;
     program.prune();
     program.empty_pool();
-    if (plugins_too)
-        executor_->release_plugins();
+    executor_->release(plugins_too);
 }
 
 std::vector<double> Engine::fetch(const Vector& vector) {

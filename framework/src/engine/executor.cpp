@@ -47,8 +47,8 @@ public:
         return &plugins();
     }
 
-    void release_plugins() override {
-        if (std::same_as<T, float>)
+    void release(bool plugins_too) override {
+        if (plugins_too && std::same_as<T, float>)
             model_.reset();
         scratch_ = {};
     }

@@ -21,7 +21,7 @@ public:
 
     [[nodiscard]] virtual std::variant<const Model<float>*, const Model<double>*> model() = 0;
     /// Frees the plugins of an f32 executor. They are made again if they are needed.
-    virtual void release_plugins() = 0;
+    virtual void release(bool plugins_too) = 0;
 
     virtual void run(Program& program, const Sweep& sweep) = 0;
     /// An operation that needs whole arrays. Its input is `in`, which its output may have taken.

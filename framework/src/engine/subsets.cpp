@@ -62,6 +62,8 @@ Subsets::Subsets(const Splitting& splitting, std::size_t most, std::size_t fewes
 }
 
 Subsets::Change Subsets::visit(const Piece& piece, double share, const Vector& x, Vector& w) const {
+    if (engine_->witness) // Only the proxes after the last visit count, so none need be stored.
+        engine_->witness.emplace();
     if (piece.subset.stride > 1)
         return engine_->precision() == Precision::f32
                    ? visit_views(piece, static_cast<float>(share), x, w)
@@ -117,11 +119,12 @@ Subsets::Change Subsets::visit_views(const Piece& piece, T share, const Vector& 
 }
 
 Vector Subsets::dual_of(const Vector& w) const {
-    return detail::slopes(w, is_dear_);
+    // A copy lasts only for its sweep, so the next w can still take the place of this one.
+    return detail::slopes(detail::either(is_dear_, w, detail::late_copy(w)), is_dear_);
 }
 
 Vector Subsets::conclude(const Vector& w, const Vector& pull) const {
-    Vector y = dual_of(w);
+    Vector y = detail::slopes(w, is_dear_);
     if (std::optional<detail::Subgradients>& witness = engine_->witness) {
         witness->y = witness->y.handle() ? detail::either(is_dear_, y, witness->y) : y;
         witness->u = witness->u.handle() ? detail::either(is_dear_, w, witness->u) : w;
