@@ -114,9 +114,9 @@ def write_kspace(rng: np.random.Generator) -> None:
     np.save("kspace.npy", kspace * ((rng.random(x.shape) < 0.2) | (np.hypot(x, y) < 0.15)))
 
 
-def write_sinogram(rng: np.random.Generator) -> None:
-    """The exact line integrals of the ellipses in 40 views, in pixels, with noise."""
-    angle = np.linspace(0, np.pi, 40, endpoint=False)[:, None]
+def line_integrals(views: int) -> Array:
+    """The exact ones of the ellipses, in pixels."""
+    angle = np.linspace(0, np.pi, views, endpoint=False)[:, None]
     cell = grid(SIDE)[0][0]
     sinogram = np.zeros((len(angle), SIDE))
     for value, a, b, x0, y0, tilt in ELLIPSES:
@@ -124,7 +124,19 @@ def write_sinogram(rng: np.random.Generator) -> None:
         reach = (a * np.cos(turned)) ** 2 + (b * np.sin(turned)) ** 2
         offset = cell - x0 * np.cos(angle) - y0 * np.sin(angle)
         sinogram += SIDE * value * a * b * np.sqrt(np.maximum(reach - offset**2, 0)) / reach
-    np.save("sinogram.npy", sinogram + 0.3 * rng.standard_normal(sinogram.shape))
+    return sinogram
+
+
+def write_sinogram(rng: np.random.Generator) -> None:
+    np.save("sinogram.npy", line_integrals(40) + 0.3 * rng.standard_normal((40, SIDE)))
+    own = np.random.default_rng(1)
+    stack = line_integrals(40)[:, None] * np.linspace(1, 2, 4)[:, None]
+    np.save("stack.npy", stack + 0.3 * own.standard_normal(stack.shape))
+    padded = np.pad(line_integrals(120), ((0, 0), (12, 12)))
+    beam = 50000 * np.linspace(1, 0.9, 120)[:, None] * own.normal(1, 0.015, padded.shape[1])
+    counts = own.poisson(beam * np.exp(-padded / 30))
+    counts[:, 70] = 4000
+    np.save("flawed.npy", counts)
 
 
 def write_regression(rng: np.random.Generator) -> None:

@@ -116,6 +116,11 @@ def draw_doubts() -> None:
     shutil.copy("choice.png", HERE)
 
 
+def draw_ct() -> None:
+    slices = {"--no-mend": load("unmended"), "mended": load("mended")}
+    draw("ct-flaws", {"counts": load("flawed"), **slices}, (0, 0.5 / 30), "counts")
+
+
 if __name__ == "__main__":
     with results_of("tutorial.md"):
         draw_tutorial()
@@ -125,3 +130,5 @@ if __name__ == "__main__":
         draw_priors()
     with results_of("doubts.md"):
         draw_doubts()
+    with results_of("ct.md"):
+        draw_ct()

@@ -1,4 +1,3 @@
-#include <proxkit/detail/random.hpp>
 #include <proxkit/plugin.hpp>
 #include <proxkit/steps.hpp>
 #include <proxkit/subsets.hpp>
@@ -6,6 +5,7 @@
 #include <bit>
 #include <cmath>
 #include <numeric>
+#include <random>
 #include <utility>
 
 namespace proxkit::schemes {
@@ -63,6 +63,7 @@ public:
     }
 
     [[nodiscard]] bool takes_h() const override { return true; }
+    void shed() override { z_ = {}; }
 
     Step step() override {
         y = {};
@@ -88,8 +89,6 @@ public:
         y = subsets_.conclude(w_, z_);
         return {from, {x, y}};
     }
-
-    void shed() override { z_ = {}; }
 
 private:
     /// Fewer views differ too much from the next subset's, and cost less than the cheap steps.
@@ -126,10 +125,11 @@ private:
     }
 
     void shuffle() {
-        detail::Random random(seed_ + 0x9e3779b9 * static_cast<std::uint64_t>(passes_++));
+        // The standard fixes this generator's sequence, and not that of std::shuffle.
+        std::mt19937_64 random(seed_ + 0x9e3779b9 * static_cast<std::uint64_t>(passes_++));
         std::iota(order_.begin(), order_.end(), 0);
         for (std::size_t k = order_.size(); k > 1; --k)
-            std::swap(order_[k - 1], order_[random.below(k)]);
+            std::swap(order_[k - 1], order_[random() % k]);
     }
 
     /// x ← prox_{τF}(v), nearly.

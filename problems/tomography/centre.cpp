@@ -154,13 +154,13 @@ private:
 /// The cells at one end of the detector that see only air.
 struct Air {
     /// They vary no more from view to view than the outermost, and are far below the object.
-    Air(const Geometry& g, const std::vector<double>& slice, bool is_left) {
+    Air(const Geometry& g, const std::vector<double>& slice, bool is_left, bool only_rims) {
         constexpr double noisier = 2, faint = 0.1;
         const std::size_t rim = std::max<std::size_t>(g.cells / 40, 1);
         const double height = std::ranges::max(slice) - std::ranges::min(slice);
         const auto views = static_cast<double>(g.views());
         double variance_of_rim = 0;
-        for (; count < g.cells / 2 - 1; ++count) {
+        for (; count < (only_rims ? rim : g.cells / 2 - 1); ++count) {
             double mean = 0, variance = 0;
             const std::size_t cell = is_left ? count : g.cells - 1 - count;
             for (std::size_t i = cell; i < slice.size(); i += g.cells)
@@ -185,8 +185,8 @@ struct Air {
 
 /// In a parallel beam, the centre of mass of a view is at centre + a·cos t + b·sin t. That needs
 /// the whole object in each view, and so air on both sides, whose level is taken off.
-std::optional<double> centre_by_mass(const Geometry& g, const std::vector<double>& slice) {
-    const Air left(g, slice, true), right(g, slice, false);
+std::optional<double> centre_by_mass(const Geometry& g, const std::vector<double>& slice, bool only_rims) {
+    const Air left(g, slice, true, only_rims), right(g, slice, false, only_rims);
     std::array<std::array<double, 4>, 3> normal{}; // For the unknowns a, b and the centre.
     double mass = 0, mass_squares = 0;
     const auto views = static_cast<double>(g.views());
@@ -287,7 +287,7 @@ std::optional<double> better_turning(const Geometry& g, const std::vector<double
 
 } // namespace
 
-std::optional<double> find_centre(const Geometry& geometry, const Array& b) {
+std::optional<double> find_centre(const Geometry& geometry, const Array& b, bool as_1_1) {
     const auto cells = static_cast<double>(geometry.cells);
     if (geometry.cells < 16 || geometry.views() < 4)
         return {};
@@ -300,7 +300,7 @@ std::optional<double> find_centre(const Geometry& geometry, const Array& b) {
         centre = Mirror(geometry, slice, std::max({drift_of(geometry) / 2, cells / 500, 1.0}))
                      .best(rough.centre - coarse / 2, rough.centre + coarse / 2, 0.25);
     if (!geometry.diverges() && !(centre && rough.is_broad))
-        if (const std::optional<double> by_mass = centre_by_mass(geometry, slice))
+        if (const std::optional<double> by_mass = centre_by_mass(geometry, slice, as_1_1))
             return by_mass;
     return centre;
 }

@@ -66,7 +66,7 @@ TEST_CASE("a scheme that cannot take h is refused by name") {
     std::size_t refused = 0;
     for (const Plugin* scheme : convex_schemes()) {
         const std::string& name = scheme->declaration.name;
-        if (name == "auto" || name == "condat-vu" || name == "pd3o")
+        if (name == "auto" || name == "condat-vu" || name == "pd3o" || name == "subsets")
             continue;
         check_mentions(
             error_of([&] { Solver(registry(), ThreeTerms().problem(), {.scheme = name}); }), name);

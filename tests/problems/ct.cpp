@@ -126,7 +126,7 @@ TEST_CASE("a geometry that cannot be is refused, and a doubtful one is pointed o
     check_mentions(refusal_of(with({{"arc", 180}})), "either");
     check_mentions(refusal_of(with({{"subsets", 25}})), "24 views");
     check_mentions(warnings_of({"ct", {{"sinogram", b}, {"arc", 3.14}}}), "radians");
-    check_mentions(warnings_of(with({{"size", 8}})), "miss the image");
+    check_mentions(warnings_of(with({{"size", 8}})), "wider than the image");
     CHECK(warnings_of(with({{"lambda", 1}})).empty());
 }
 

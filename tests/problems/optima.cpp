@@ -48,7 +48,7 @@ Problem problem_of(const std::string& name) {
 
 bool applies(const std::string& scheme, const Problem& problem) {
     if (!problem.smooth.empty())
-        return scheme == "auto" || scheme == "condat-vu" || scheme == "pd3o";
+        return scheme == "auto" || scheme == "condat-vu" || scheme == "pd3o" || scheme == "subsets";
     return scheme != "accelerated" || can_be_accelerated(problem);
 }
 

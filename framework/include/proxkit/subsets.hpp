@@ -38,8 +38,8 @@ public:
     /// The y of `w`, with the slopes in place of the points.
     [[nodiscard]] Vector dual_of(const Vector& w) const;
     /// The same at the end of a step, for which it counts as the prox of those terms. `pull` is
-    /// their Aᵀy, which the solver then need not compute.
-    [[nodiscard]] Vector conclude(const Vector& w, const Vector& pull) const;
+    /// their Aᵀy, which the solver then need not compute, and may empty to make room for a verdict.
+    [[nodiscard]] Vector conclude(const Vector& w, Vector& pull) const;
 
 private:
     template <Real T>

@@ -52,7 +52,10 @@ bool Certifier::may_find_bound(const Point& point, double iteration) const {
 std::optional<Verdict> Certifier::examine(const Iterate& w, double iteration, double objective,
                                           const Estimate& estimate) {
     awaits_proof_ = false;
-    precisions_.working().free_memory();
+    Engine& working = precisions_.working();
+    if (Vector* spare = std::exchange(working.spare, nullptr); spare != nullptr && !working.is_light())
+        *spare = {};
+    working.free_memory();
     const bool is_nominated = estimate.error <= tol_;
     const bool seeks_bound = may_find_bound(Point(w), iteration);
     const Point point(

@@ -169,6 +169,8 @@ public:
     /// Reading a sum within a step would store all that the step still holds. What a scheme leaves
     /// here is done once the solver has let go of that.
     std::function<void()> after_step;
+    /// A vector of the last step's scheme that it can compute anew, and a verdict may free.
+    Vector* spare = nullptr;
     /// The share of the steps so far that should count in favour of exact ones. The solver lowers
     /// it for a run that seems near its end.
     double urgency = 1;

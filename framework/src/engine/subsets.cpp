@@ -123,7 +123,8 @@ Vector Subsets::dual_of(const Vector& w) const {
     return detail::slopes(detail::either(is_dear_, w, detail::late_copy(w)), is_dear_);
 }
 
-Vector Subsets::conclude(const Vector& w, const Vector& pull) const {
+Vector Subsets::conclude(const Vector& w, Vector& pull) const {
+    engine_->spare = &pull;
     Vector y = detail::slopes(w, is_dear_);
     if (std::optional<detail::Subgradients>& witness = engine_->witness) {
         witness->y = witness->y.handle() ? detail::either(is_dear_, y, witness->y) : y;

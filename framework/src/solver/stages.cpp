@@ -84,7 +84,7 @@ void Run::begin(Precision precision) {
     const bool has_h = engine().spaces().back().is_of_h;
     if (has_h && !scheme_->takes_h())
         throw Error(scheme_->label() +
-                    " cannot take a smooth term h. Use 'auto', 'condat-vu' or 'pd3o', or make h a "
+                    " cannot take a smooth term h. Use 'auto', 'condat-vu', 'pd3o' or 'subsets', or make h a "
                     "term g.");
     if (options_.sigma && options_.tau && !options_.unsafe_steps && !has_h)
         check_steps(engine(), scheme_number("sigma"), scheme_number("tau"));
