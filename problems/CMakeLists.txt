@@ -5,7 +5,8 @@ find_package(fmt REQUIRED)
 add_library(proxkit_fields STATIC ${fields})
 target_include_directories(proxkit_fields PUBLIC .)
 target_link_libraries(proxkit_fields PUBLIC proxkit PRIVATE Eigen3::Eigen fmt::fmt)
-set_source_files_properties(single_pixel/spectra.cpp tomography/extent.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+set_source_files_properties(single_pixel/spectra.cpp tomography/extent.cpp mri/hermitian.cpp
+    PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 target_compile_options(proxkit_fields PRIVATE $<$<CONFIG:Release>:-O2>)
 
 # A new file in this folder is a new problem.

@@ -172,7 +172,8 @@ private:
                             std::to_string(geometry.cells - 1));
             return given;
         }
-        const std::optional<double> found = find_centre(geometry, b, setup.registry().context().guesses_as_1_1);
+        const std::optional<double> found =
+            find_centre(geometry, b, setup.registry().context().guesses_as_1_1);
         const double centre = std::round(100 * found.value_or(geometry.center)) / 100;
         estimates.emplace("center", centre);
         setup.warn(

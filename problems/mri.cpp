@@ -1,78 +1,10 @@
 #include "fitting/choice.hpp"
-#include "fitting/residual.hpp"
-#include "modelling/regularizer.hpp"
-#include "mri/scan.hpp"
+#include "mri/encoding.hpp"
 
 #include <proxkit/plugin.hpp>
 
 namespace proxkit::modelling {
 namespace {
-
-struct Encoding {
-    Registry registry;
-    Scan scan;
-    Spec coils;
-    double gain; ///< ‖S‖²
-    Regularizer prior;
-    std::optional<Spec> wavelet; ///< In place of the prior.
-
-    /// `k` is NaN where it was not sampled.
-    [[nodiscard]] fitting::Family of(const Array& k) const {
-        const Spec sample{"select", {{"data", known_in(k)}}};
-        const Spec encode = chain({sample, scan.fourier(), coils});
-        const Array samples = apply(registry, sample, k);
-        const Array zero_filled = apply_adjoint(registry, encode, scan.image(), samples);
-        Problem data{
-            .terms = {{{"squared-l2", {{"center", samples}}}, encode}},
-            .shape = scan.image(),
-            .x0 = tabulate(scan.image(), [&](std::size_t i) { return zero_filled[i] / gain; })};
-        if (scan.image() != scan.users_image())
-            data.substitution = {{"reshape", {{"shape", scan.users_image()}}},
-                                 {"reshape", {{"shape", scan.image()}}}};
-        data.plain_inverse = [x0 = data.x0, shape = scan.users_image()] {
-            return x0.reshaped(shape);
-        };
-        return [data, *this](double lambda) {
-            Problem problem = data;
-            if (wavelet)
-                problem.f = {"precomposed",
-                             {{"of", Spec{"l1", {{"weight", lambda}}}}, {"A", *wavelet}}};
-            else
-                prior.add_to(problem, lambda);
-            return problem;
-        };
-    }
-
-    /// A frequency is held out for all coils. The centre stays: it is dense, and made the maps.
-    [[nodiscard]] fitting::Fit fit_of(const Array& k) const {
-        fitting::Fit fit{k, as_function(registry, chain({scan.fourier(), coils}), scan.image()),
-                         [*this](const Array& other) { return of(other); }};
-        fit.group = [distances = scan.distances()](std::size_t i) {
-            const std::size_t site = i / 2 % distances.size();
-            return distances[site] < 0.1 ? fitting::Fit::always_kept : site;
-        };
-        return fit;
-    }
-
-    /// In the middle frequencies. Maps fit the lowest whatever the coils hold, and the highest are
-    /// noise.
-    [[nodiscard]] std::vector<Doubt> examine(const Array& k, const Array& x) const {
-        if (k.shape()[0] == 1)
-            return {};
-        const std::vector<double> distances = scan.distances();
-        const Array middle = tabulate(k.shape(), [&](std::size_t i) {
-            const double distance = distances[i / 2 % distances.size()];
-            return distance > 0.15 && distance < 0.5 ? k[i] : std::nan("");
-        });
-        const Array predicted =
-            apply(registry, chain({scan.fourier(), coils}), x.reshaped(scan.image()));
-        return fitting::doubts_about({middle, predicted, 0.45, scan.noise()},
-                                     {{fitting::Suspect::Sign::large, 0, "coil", "coils",
-                                       "No one image explains all " + std::to_string(k.shape()[0]) +
-                                           " coils. If they are slices or frames, solve each by "
-                                           "itself; else check `coils`, or give `maps`"}});
-    }
-};
 
 struct Mri {
     static Declaration declaration() {
@@ -80,13 +12,18 @@ struct Mri {
             .name = "mri",
             .summary = "An image from undersampled k-space: min ½‖MFSx − k‖² + λ·R(x)",
             .parameters = Regularizer::parameters(
-                {Parameter::array("kspace", "Centred Cartesian k-space, such as coils x height x "
-                                            "width, or a BART file."),
+                {Parameter::array(
+                     "kspace",
+                     "Centred Cartesian k-space, such as coils x height x "
+                     "width; or samples along the trajectory; or a BART or a fastMRI file."),
                  Parameter::array("mask", "Nonzero where k-space was sampled. By default, wherever "
                                           "it is not 0.")
                      .optional(),
-                 Parameter::array("maps", "The coils' sensitivities, laid out as k-space is. By "
-                                          "default they are estimated from its centre.")
+                 Parameter::array("maps",
+                                  "The coils' sensitivities, laid out as k-space is, or how to "
+                                  "estimate them. By default espirit, if 17 samples or more across "
+                                  "the centre are known.")
+                     .or_one_of({"espirit", "blurred"})
                      .optional(),
                  Parameter::integer("calibration", "The width of that centre. By default, as much "
                                                    "as is fully sampled, up to 25.")
@@ -104,63 +41,109 @@ struct Mri {
                                   "Where the echo peaks: an index from 0 for each axis of the "
                                   "image that is longer than 1. By default it is found.")
                      .at_least(0)
+                     .optional(),
+                 Parameter::array("trajectory",
+                                  "The place of each sample, in cycles across the "
+                                  "image. The last axis has a coordinate for each of the image's.")
+                     .optional(),
+                 Parameter::array(
+                     "shape", "Of the image, with a trajectory. By default as far as that reaches.")
+                     .at_least(1)
+                     .optional(),
+                 Parameter::choice("slices", {"auto", "first", "none"},
+                                   "Their axis. Each is solved by itself."),
+                 Parameter::array("noise-scan",
+                                  "Samples of noise alone, by which the coils are whitened.")
+                     .optional(),
+                 Parameter::integer("virtual-coils", "Compresses the coils to so many.")
+                     .at_least(1)
+                     .optional(),
+                 Parameter::integer("shifts",
+                                    "Of the wavelets, whose norms are averaged. By default 4 "
+                                    "where lambda is chosen, and 1 where it is given.")
+                     .at_least(1)
+                     .at_most(64)
                      .optional()},
                 "wavelet"),
             .details = "S multiplies by each coil's map, F is the unitary centred Fourier "
-                       "transform, and M keeps the samples. x is complex; a picture shows |x|. The "
+                       "transform, or nufft along a trajectory, and M keeps the samples. x is "
+                       "complex; a picture shows |x|. The "
                        "regularizer wavelet is the l1 norm of the coefficients.",
-            .example = "proxkit solve mri kspace.npy -o brain.png"};
+            .example = "proxkit solve mri kspace.npy -o brain.png",
+            .input = Declaration::Input::scan};
     }
 
     static Problem compose(const Setup& setup) {
         if (Regularizer::is_open(setup))
             return fitting::with_best_prior(setup, declaration(), fitting::Default::choice);
         Arguments estimates;
-        const Scan scan(setup, estimates);
-        const Array maps = scan.maps(setup, estimates),
-                    k = where_known(scan.kspace(), scan.sampled());
-        const Spec coils{"broadcast", {{"data", maps}}};
-        const double gain = energy_gain(maps, scan.image().elements());
-        const double peak = largest_magnitude(apply_adjoint(
-            setup.registry(), chain({scan.fourier(), coils}), scan.image(), scan.kspace()));
-        const bool uses_tv = setup.choice("regularizer") != "wavelet";
-        const Encoding model{fitting::lasting(setup),
-                             scan,
-                             coils,
-                             gain,
-                             Regularizer(
-                                 setup, {}, [&] { return peak / gain / 4; }, estimates),
-                             uses_tv ? std::nullopt : std::optional(wavelet(setup))};
-        const bool is_of_1_1 = setup.registry().context().guesses_as_1_1;
+        const Slices slices(setup, estimates);
+        const std::vector<Encoding> all = encodings_of(setup, slices, estimates);
+        const Encoding& middle = all[all.size() / 2]; // It stands for all.
+        const bool is_of_1_1 = setup.registry().context().guesses_as_1_1,
+                   is_given = setup.has("lambda") && setup.value("lambda").text() == nullptr;
+        const auto peak = [&] { return largest_magnitude(middle.data_of(middle.scan.k).x0); };
+        const ImagePrior prior{
+            Regularizer(
+                setup, {}, [&] { return peak() / 4; }, estimates),
+            wavelets(setup, middle.scan.image.rank(), is_given || is_of_1_1, estimates)};
+        const double noise = middle.scan.noise() * std::sqrt(middle.gain);
         const auto guess = [&] {
-            return is_of_1_1 ? (uses_tv ? 0.002 : 0.004) * peak
-                             : 0.3 * scan.noise() * std::sqrt(gain);
+            return is_of_1_1 ? (prior.wavelets.empty() ? 0.002 : 0.004) * peak() * middle.gain
+                             : 0.3 * noise;
         };
-        const bool is_given = setup.has("lambda") && setup.value("lambda").text() == nullptr;
-        const auto examine = [=](const Array& x, double lambda) {
-            // A λ far above the noise smooths on purpose.
-            return is_given && lambda > 3 * scan.noise() * std::sqrt(gain) ? std::vector<Doubt>()
-                                                                           : model.examine(k, x);
+        const auto examine = [=, place = all.size() / 2](const Array& x, double lambda) {
+            if (is_given && lambda > 3 * noise) // That smooths on purpose.
+                return std::vector<Doubt>();
+            const Shape& image = middle.scan.image;
+            return middle.examine(
+                tabulate(image, [&](std::size_t i) { return x[place * image.size() + i]; }));
         };
-        return fitting::with_lambda(setup, {model.of(k), [=] { return model.fit_of(k); }, examine},
-                                    guess, estimates,
-                                    is_of_1_1 ? fitting::Default::guess : fitting::Default::choice);
+        return fitting::with_lambda(
+            setup,
+            {slices.has_axis ? stacked(all, prior) : middle.of(middle.scan.k, prior),
+             [=] { return middle.fit(prior); }, examine},
+            guess, estimates, is_of_1_1 ? fitting::Default::guess : fitting::Default::choice);
     }
 
 private:
-    /// ‖S‖²
-    static double energy_gain(const Array& maps, std::size_t sites) {
-        std::vector<double> squares(sites);
-        for (std::size_t i = 0; i < maps.size(); ++i)
-            squares[i / 2 % sites] += maps[i] * maps[i];
-        return std::ranges::max(squares);
+    /// What is guessed of a single slice is no value for the option of several.
+    static std::vector<Encoding> encodings_of(const Setup& setup, const Slices& slices,
+                                              Arguments& estimates) {
+        std::vector<Encoding> all;
+        all.reserve(slices.each.size());
+        for (const Slice& slice : slices.each)
+            all.emplace_back(
+                fitting::lasting(setup),
+                (setup.has("trajectory") ? on_a_trajectory : on_a_grid)(setup, slice, estimates));
+        if (slices.has_axis)
+            estimates.erase("maps");
+        return all;
     }
 
-    static Spec wavelet(const Setup& setup) {
-        Spec transform{"wavelet", {{"family", setup.choice("wavelet")}}};
-        if (setup.has("levels"))
-            transform.arguments.emplace("levels", setup.value("levels"));
-        return transform;
+    /// A given λ means one basis, unless the user says otherwise.
+    static std::vector<Spec> wavelets(const Setup& setup, std::size_t rank, bool is_lambda_given,
+                                      Arguments& estimates) {
+        if (setup.choice("regularizer") != "wavelet")
+            return {};
+        const std::size_t count = setup.has("shifts") ? setup.integer("shifts")
+                                  : is_lambda_given   ? 1
+                                                      : 4;
+        if (!setup.has("shifts") && count > 1) {
+            estimates.emplace("shifts", count);
+            setup.warn("the wavelets are averaged over `shifts=4`; give that too, with a `lambda` "
+                       "of your own");
+        }
+        std::vector<Spec> all(count, {"wavelet", {{"family", setup.choice("wavelet")}}});
+        for (std::size_t k = 0; k < count; ++k) {
+            if (setup.has("levels"))
+                all[k].arguments.emplace("levels", setup.value("levels"));
+            if (k > 0) // The first few differ in their parity along every pair of axes.
+                all[k].arguments.emplace("shift", tabulate({rank}, [&](std::size_t axis) {
+                                             return k * (1 + 2 * axis) + axis * (k / 2);
+                                         }));
+        }
+        return all;
     }
 };
 

@@ -113,6 +113,16 @@ def write_kspace(rng: np.random.Generator) -> None:
     kspace = np.fft.fftshift(np.fft.fft2(coils, norm="ortho"), (1, 2))
     np.save("kspace.npy", kspace * ((rng.random(x.shape) < 0.2) | (np.hypot(x, y) < 0.15)))
 
+    way = np.exp(1j * np.pi * np.arange(48) / 48)[:, None] * (np.arange(2 * SIDE) - SIDE) / 2
+    down, across = (
+        np.exp(-2j * np.pi * np.outer(k, np.arange(SIDE) / SIDE - 0.5))
+        for k in (way.real, way.imag)
+    )
+    spokes = ((down @ np.fft.fftshift(coils, (1, 2))) * across).sum(-1) / SIDE
+    noise = np.random.default_rng(2).normal(0, 0.005, (*spokes.shape, 2)) @ [1, 1j]
+    np.save("spokes.npy", (spokes + noise).reshape(-1, *way.shape))
+    np.save("path.npy", np.stack([way.real, way.imag], -1))
+
 
 def line_integrals(views: int) -> Array:
     """The exact ones of the ellipses, in pixels."""

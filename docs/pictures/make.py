@@ -121,6 +121,12 @@ def draw_ct() -> None:
     draw("ct-flaws", {"counts": load("flawed"), **slices}, (0, 0.5 / 30), "counts")
 
 
+def draw_mri() -> None:
+    first = {"one coil's spokes": np.log(abs(load("spokes")[0]))}
+    images = {"plain inverse": abs(load("gridded")), "result": abs(load("radial"))}
+    draw("radial", first | images, (0, 0.5), "one coil's spokes")
+
+
 if __name__ == "__main__":
     with results_of("tutorial.md"):
         draw_tutorial()
@@ -132,3 +138,5 @@ if __name__ == "__main__":
         draw_doubts()
     with results_of("ct.md"):
         draw_ct()
+    with results_of("mri.md"):
+        draw_mri()

@@ -47,6 +47,7 @@ Bundle load_scan(const std::string& source, const std::vector<std::string>& name
     const io::Source parsed(source, options);
     Bundle scan;
     std::map<std::string, std::string> stored; // The file's name for each of ours.
+    bool is_fastmri = false;
     io::naming(parsed.path, [&] {
         const std::vector<std::string> held =
             parsed.name.empty() ? io::names_in(parsed.path) : std::vector<std::string>();
@@ -63,6 +64,10 @@ Bundle load_scan(const std::string& source, const std::vector<std::string>& name
         }
         if (std::ranges::count(held, "exchange/data") > 0)
             io::read_exchange_attributes(parsed.path, scan);
+        is_fastmri = std::ranges::count(held, "kspace") > 0 && is_read_in_slabs(parsed.path) &&
+                     std::ranges::any_of(held, [](const std::string& name) {
+                         return name == "mask" || name.starts_with("reconstruction_");
+                     });
     });
     if (!stored.contains(names.at(0)))
         stored = {{names[0], ""}};
@@ -72,9 +77,17 @@ Bundle load_scan(const std::string& source, const std::vector<std::string>& name
             how.slab.reset();
         const Loaded loaded = load(own.empty() ? source : parsed.path + ":" + own, how);
         const Array& array = scan.arrays[name] = loaded.array();
-        if (name == names[0])
-            scan.whole = loaded.whole.value_or(array.shape());
+        if (name != names[0])
+            continue;
+        scan.whole = loaded.whole.value_or(array.shape());
+        scan.metadata = loaded.metadata;
     }
+    // Its mask is one of lines. One of an image goes with a single slice.
+    if (const auto mask = scan.arrays.find("mask");
+        is_fastmri && names[0] == "kspace" && scan.whole.rank() > 2 &&
+        (mask == scan.arrays.end() || mask->second.shape().rank() == 1))
+        scan.words.insert(
+            {{"slices", "first"}, {"coils", scan.whole.rank() > 3 ? "first" : "none"}});
     return scan;
 }
 

@@ -1,5 +1,7 @@
 #include "grappa.hpp"
 
+#include "hermitian.hpp"
+
 #include <algorithm>
 #include <array>
 #include <complex>
@@ -7,7 +9,6 @@
 namespace proxkit::modelling {
 namespace {
 
-using Complex = std::complex<double>;
 using Offset = std::array<std::ptrdiff_t, 3>;
 using Stencil = std::vector<Offset>;
 

@@ -1,5 +1,6 @@
 // The coils' sensitivities of a Scan.
 
+#include "espirit.hpp"
 #include "grappa.hpp"
 #include "scan.hpp"
 
@@ -9,21 +10,20 @@
 
 namespace proxkit::modelling {
 
-constexpr double narrowest_radius = 2, widest_radius = 12;
+constexpr double narrowest_radius = 2, least_for_espirit = 8, widest_radius = 12;
 
-Array Scan::maps(const Setup& setup, Arguments& estimates) const {
-    if (!setup.has("maps")) {
+Array Scan::maps(const Setup& setup, const Array& given, Arguments& estimates) const {
+    if (given.empty()) {
         Array guess = stack_[0] > 1 ? estimated_maps(setup, estimates) : phase_ramp();
         estimates.emplace("maps", guess);
         return guess;
     }
-    const Array given = setup.array("maps");
     if (!alike(given.shape(), given_))
         throw Error("maps has shape " + given.shape().text() + ", and must have that of kspace, " +
                     given_.text() + ": one set of maps");
     if (norm(given) == 0)
         throw Error("maps is 0 everywhere, so kspace says nothing of x");
-    return with_coils_first(as_complex(given));
+    return mixing_(with_coils_first(as_complex(given)));
 }
 
 /// An echo that is d samples off centre multiplies the image by e^(2πi·d·r/n).
@@ -108,9 +108,15 @@ Array Scan::estimated_maps(const Setup& setup, Arguments& estimates) const {
     std::vector<double> squares(sites);
     for (std::size_t i = 0; i < blurred.size(); ++i)
         squares[i / 2 % sites] += blurred[i] * blurred[i];
-    return tabulate(stack_, [&](std::size_t i) {
+    Array rough = tabulate(stack_, [&](std::size_t i) {
         return blurred[i] / or_one(std::sqrt(squares[i / 2 % sites]));
     });
+    const bool suits_espirit = is_centred && !setup.has("calibration") &&
+                               std::ranges::min(radii) >= least_for_espirit &&
+                               !setup.registry().context().guesses_as_1_1;
+    if (setup.has("maps") ? *setup.value("maps").text() != "espirit" : !suits_espirit)
+        return rough;
+    return espirit_maps(source, echo_, radii, rough);
 }
 
 } // namespace proxkit::modelling

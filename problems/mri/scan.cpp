@@ -22,33 +22,12 @@ std::string coil_axis(const Shape& shape, const std::string& choice) {
     return bart_slice || n.back() < n.front() ? "last" : "first";
 }
 
-/// Real numbers are no k-space, so two of them along the first or the last axis are its parts.
-Array with_parts_joined(const Setup& setup, const Array& given) {
-    std::vector<std::size_t> extents = given.shape().extents();
-    if (given.shape().is_complex() || extents.size() < 2 ||
-        (extents.back() != 2 && extents[0] != 2))
-        return given;
-    const bool are_last = extents.back() == 2;
-    const std::string& coils = setup.choice("coils");
-    if (extents.size() < 4 && coils == (are_last ? "last" : "first"))
-        return given;
-    if (!fitting::doubt_and_mend(
-            setup,
-            {"axes", "kspace is real, and the " + std::string(are_last ? "last" : "first") +
-                         " axis of " + given.shape().text() + " has two entries"},
-            "they are taken as real and imaginary parts",
-            "if they are real and imaginary parts, join them"))
-        return given;
-    extents.erase(are_last ? extents.end() - 1 : extents.begin());
-    return (are_last ? given : first_axis_last(given)).reshaped(Shape(extents, true));
-}
-
 } // namespace
 
-Scan::Scan(const Setup& setup, Arguments& estimates) {
-    const Array given = with_parts_joined(setup, setup.array("kspace"));
+Scan::Scan(const Setup& setup, const Slice& slice, Arguments& estimates) {
+    const Array& given = slice.kspace;
     given_ = given.shape();
-    const std::string coils = coil_axis(given_, setup.choice("coils"));
+    const std::string coils = coil_axis(given_, slice.coils);
     coils_last_ = coils == "last";
 
     std::vector<std::size_t> extents = given_.extents();
@@ -64,12 +43,15 @@ Scan::Scan(const Setup& setup, Arguments& estimates) {
     stack_ = Shape(extents, true);
 
     const Array data = with_coils_first(as_complex(given));
-    sampled_ = pattern_of(setup, data);
+    sampled_ = pattern_of(slice.mask, data);
     kspace_ = tabulate(stack_, [&](std::size_t i) { return sampled_[i / 2] != 0 ? data[i] : 0; });
 
     if (norm(kspace_) == 0)
         throw Error("kspace is 0 wherever it is sampled");
-    if (setup.choice("coils") == "auto" && given_.rank() > 2) {
+    mixing_ = CoilMixing(setup, kspace_);
+    kspace_ = mixing_(kspace_);
+    stack_ = kspace_.shape();
+    if (slice.coils == "auto" && given_.rank() > 2) {
         estimates.emplace("coils", coils);
         if (given_[0] == given_.extents().back() && given_[0] > 1 && !coils_last_)
             setup.doubt(
@@ -77,10 +59,49 @@ Scan::Scan(const Setup& setup, Arguments& estimates) {
                  "the coils of " + given_.text() +
                      " are taken to be on the first axis; if not, give `coils=last` or none"});
     }
+    for (std::size_t axis = 0; axis < image_.rank(); ++axis)
+        if (image_.rank() > 1 && !has_echo_along(kspace_, 1 + axis) &&
+            has_echo_along(kspace_, axis + 1 == image_.rank() ? 1 : image_.rank())) {
+            setup.doubt({"no-echo", "kspace has no echo along its axis of " +
+                                        std::to_string(image_[axis]) +
+                                        " entries. If those are spokes or interleaves, give "
+                                        "`trajectory`; if slices, `slices=first`"});
+            break;
+        }
     if (setup.has("echo"))
         take_echo(setup.array("echo"));
     else
-        find_echo(setup, estimates);
+        find_echo(setup, !slice.maps.empty(), estimates);
+}
+
+Scan::Scan(const Array& kspace, double radius)
+    : image_({kspace.shape().extents().begin() + 1, kspace.shape().extents().end()}, true),
+      stack_(kspace.shape()), kspace_(kspace) {
+    for (const std::size_t length : image_.extents())
+        echo_.push_back(std::floor(static_cast<double>(length) / 2));
+    sampled_ = tabulate(Shape(image_.extents()), [&](std::size_t site) {
+        return std::ranges::max(offsets_from_echo(site)) <= radius;
+    });
+}
+
+Acquisition Scan::with(Array maps) const {
+    const std::size_t sites = image_.elements();
+    return {image_,
+            users_image_,
+            fourier(),
+            tabulate(stack_,
+                     [&](std::size_t i) {
+                         return sampled_[i / 2 % sites] != 0 ? kspace_[i] : std::nan("");
+                     }),
+            std::move(maps),
+            distances()};
+}
+
+Acquisition on_a_grid(const Setup& setup, const Slice& slice, Arguments& estimates) {
+    if (setup.has("shape"))
+        throw Error("shape is given, and goes only with trajectory");
+    const Scan scan(setup, slice, estimates);
+    return scan.with(scan.maps(setup, slice.maps, estimates));
 }
 
 void Scan::take_echo(const Array& given) {
@@ -95,7 +116,7 @@ void Scan::take_echo(const Array& given) {
 
 /// The centre, unless the energy peaks well away from it. Coils alone move the peak by a sample or
 /// two.
-void Scan::find_echo(const Setup& setup, Arguments& estimates) {
+void Scan::find_echo(const Setup& setup, bool has_maps, Arguments& estimates) {
     constexpr double near = 2;
     for (const std::size_t length : image_.extents())
         echo_.push_back(std::floor(static_cast<double>(length) / 2));
@@ -109,7 +130,7 @@ void Scan::find_echo(const Setup& setup, Arguments& estimates) {
             return setup.doubt({"uncentred",
                                 "kspace peaks at its edge, and must have the zero frequency in its "
                                 "centre, as fftshift leaves it"});
-    if (std::ranges::max(offsets) <= near || setup.has("maps"))
+    if (std::ranges::max(offsets) <= near || has_maps)
         return;
 
     // An echo has shoulders, and a spike of interference has none.
@@ -140,20 +161,25 @@ void Scan::find_echo(const Setup& setup, Arguments& estimates) {
 
 Array Scan::with_coils_first(const Array& array) const {
     const std::size_t parts = array.shape().is_complex() ? 2 : 1;
-    const std::size_t coils = stack_[0], sites = image_.elements();
-    return tabulate(Shape(stack_.extents(), parts == 2), [&](std::size_t i) {
+    const std::size_t sites = image_.elements(), coils = given_.elements() / sites;
+    std::vector<std::size_t> extents = stack_.extents();
+    extents[0] = coils;
+    return tabulate(Shape(extents, parts == 2), [&](std::size_t i) {
         const std::size_t coil = i / parts / sites, site = i / parts % sites;
         return array[coils_last_ ? (site * coils + coil) * parts + i % parts : i];
     });
 }
 
 /// Without a mask, a frequency was sampled if any coil's value there is not 0.
-Array Scan::pattern_of(const Setup& setup, const Array& data) const {
-    Array marks = setup.has("mask") ? setup.array("mask") : data;
-    if (setup.has("mask") && !alike(marks.shape(), image_)) {
-        if (!alike(marks.shape(), given_))
-            throw Error("mask has shape " + marks.shape().text() + ", and must have shape " +
-                        Shape(image_.extents()).text() + ", or that of kspace");
+Array Scan::pattern_of(const Array& mask, const Array& data) const {
+    Array marks = mask.empty() ? data : mask;
+    if (const std::size_t lines = image_.extents().back(); alike(mask.shape(), {lines})) {
+        marks = tabulate(Shape(image_.extents()),
+                         [&](std::size_t i) { return magnitude(mask, i % lines); });
+    } else if (!mask.empty() && !alike(mask.shape(), image_)) {
+        if (!alike(mask.shape(), given_))
+            throw Error("mask has shape " + mask.shape().text() + ", and must have shape " +
+                        Shape(image_.extents()).text() + ", or that of kspace or of its last axis");
         marks = with_coils_first(marks);
     }
     std::vector<double> pattern(image_.elements());
@@ -178,22 +204,6 @@ std::vector<double> Scan::distances() const {
     for (double& distance : squares)
         distance = std::sqrt(distance);
     return squares;
-}
-
-/// The outer tenth of the samples holds the least signal.
-double Scan::noise() const {
-    const std::vector<double> all = distances();
-    std::vector<double> sampled, sizes;
-    for (std::size_t site = 0; site < all.size(); ++site)
-        if (sampled_[site] != 0)
-            sampled.push_back(all[site]);
-    const auto outer = sampled.begin() + std::ssize(sampled) * 9 / 10;
-    std::ranges::nth_element(sampled, outer);
-    for (std::size_t site = 0; site < all.size(); ++site)
-        for (std::size_t i = site;
-             sampled_[site] != 0 && all[site] >= *outer && i < stack_.elements(); i += all.size())
-            sizes.push_back(magnitude(kspace_, i));
-    return median_of(std::move(sizes)) / std::sqrt(std::log(4.0)); // Rayleigh's median.
 }
 
 Spec Scan::fourier() const {

@@ -185,7 +185,8 @@ struct Air {
 
 /// In a parallel beam, the centre of mass of a view is at centre + a·cos t + b·sin t. That needs
 /// the whole object in each view, and so air on both sides, whose level is taken off.
-std::optional<double> centre_by_mass(const Geometry& g, const std::vector<double>& slice, bool only_rims) {
+std::optional<double> centre_by_mass(const Geometry& g, const std::vector<double>& slice,
+                                     bool only_rims) {
     const Air left(g, slice, true, only_rims), right(g, slice, false, only_rims);
     std::array<std::array<double, 4>, 3> normal{}; // For the unknowns a, b and the centre.
     double mass = 0, mass_squares = 0;

@@ -110,7 +110,8 @@ std::vector<Stripes::Run> runs_in(const Slice& slice, Profile& steps, Profile& j
             const double in = first > 0 ? jumps[first] : -jumps[end],
                          out = end < cells ? -jumps[end] : in;
             const bool is_stuck = std::abs(in) > limit && slice.is_constant(first) &&
- !slice.is_constant(first > 0 ? first - 1 : end) && !slice.is_constant(end < cells ? end : first - 1);
+                                  !slice.is_constant(first > 0 ? first - 1 : end) &&
+                                  !slice.is_constant(end < cells ? end : first - 1);
             // At an end, one jump alone is more likely the object's edge.
             if (std::min(std::abs(in), std::abs(out)) <= limit || out / in < 0.5 || out / in > 2 ||
                 !(is_stuck || (first > 0 && end < cells &&

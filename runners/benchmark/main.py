@@ -31,6 +31,8 @@ PARTS = {
     "signal": "frames",
     "deblur": "applications",
     "mri": "applications",
+    "nufft": "trajectories",
+    "spiral": "trajectories",
     "lasso": "applications",
     "bead": "microscopy",
     "projector": "tomography",

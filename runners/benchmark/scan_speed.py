@@ -91,6 +91,8 @@ def ct_svmbir(_levels: dict[str, str]) -> None:
             sinogram,
             angles + np.pi / 2,
             sharpness=sharpness,
+            p=1.0,  # With this T, its prior is nearest to TV, and its error least.
+            T=0.1,
             max_iterations=steps,
             stop_threshold=0,
             svmbir_lib_path=str(WORK / "svmbir"),
@@ -103,8 +105,8 @@ def ct_svmbir(_levels: dict[str, str]) -> None:
         command.solve(*words, "--precision", "f32", "--tol", 0, "--max-iter", steps)
         return error_of(np.load(command.OUTPUT), truth)
 
-    least, sharpness = min((peer(sharpness, 12), sharpness) for sharpness in (-1, 0, 1))
-    goal, counts = 1.03 * max(least, own(16)), [1, 2, 3, 4, 6, 8, 12, 16]
+    least, sharpness = min((peer(sharpness, 20), sharpness) for sharpness in (1, 1.5))
+    goal, counts = 1.03 * max(least, own(16)), [1, 2, 3, 4, 6, 8, 12, 16, 20]
     theirs = next(steps for steps in counts if peer(sharpness, steps) <= goal)
     ours = next(steps for steps in counts if own(steps) <= goal)
     trials = {"own": timed(partial(own, ours)), "peer": timed(partial(peer, sharpness, theirs))}

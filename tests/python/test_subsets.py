@@ -13,7 +13,9 @@ pytestmark = pytest.mark.filterwarnings("ignore::proxkit.ProxkitWarning")
 
 @pytest.mark.parametrize("as_h", [False, True])
 def test_a_sum_of_unlike_fits_reaches_the_least_squares_solution(rng, as_h):
-    parts = [scale * (rng.normal(size=(rows, 12)) + 2) for scale, rows in [(1, 9), (8, 30), (0.1, 5)]]
+    parts = [
+        scale * (rng.normal(size=(rows, 12)) + 2) for scale, rows in [(1, 9), (8, 30), (0.1, 5)]
+    ]
     data = [part @ rng.normal(size=12) for part in parts]
     fits = [functions.squared_l2(center=b) for b in data]
     terms = {"h": fits, "B": parts} if as_h else {"g": fits, "A": parts}
@@ -44,14 +46,18 @@ CONE = {"source_origin": 300, "origin_detector": 0}
 )
 def test_ct_reaches_the_optimum_of_auto_in_fewer_passes(rng, shape, geometry, options):
     given = {"sinogram": scan(rng, shape, **geometry), "arc": 360} | geometry | options
-    own, by_auto = (proxkit.solve(proxkit.problem("ct", **given, **more)) for more in ({}, {"subsets": 1}))
+    own, by_auto = (
+        proxkit.solve(proxkit.problem("ct", **given, **more)) for more in ({}, {"subsets": 1})
+    )
     assert own.converged
     assert own.objective == pytest.approx(by_auto.objective, rel=1e-4)
     assert 2 * own.iterations < by_auto.iterations
 
 
 @pytest.mark.parametrize("precision", ["f32", "f64"])
-def test_its_bits_depend_on_neither_threads_nor_a_history_nor_a_checkpoint(rng, own_folder, precision):
+def test_its_bits_depend_on_neither_threads_nor_a_history_nor_a_checkpoint(
+    rng, own_folder, precision
+):
     np.save("b.npy", scan(rng, (192, 192)))
     words = f"ct b.npy --arc 360 --precision {precision} --tol 1e-3"
     straight, _ = solved(words + " --threads 1")

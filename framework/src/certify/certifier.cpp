@@ -53,7 +53,8 @@ std::optional<Verdict> Certifier::examine(const Iterate& w, double iteration, do
                                           const Estimate& estimate) {
     awaits_proof_ = false;
     Engine& working = precisions_.working();
-    if (Vector* spare = std::exchange(working.spare, nullptr); spare != nullptr && !working.is_light())
+    if (Vector* spare = std::exchange(working.spare, nullptr);
+        spare != nullptr && !working.is_light())
         *spare = {};
     working.free_memory();
     const bool is_nominated = estimate.error <= tol_;

@@ -34,8 +34,9 @@ bool may_hide_error(const Point& point, double size, double allowed, double step
     const auto response = [&](Side side, const Vector& push) -> Vector {
         if (side == Side::primal)
             return point.prox_f_conjugate(of_f, plus_pull(push + of_f * point.x, -1));
-        return point.prox_g_conjugate(
-            of_g, point.plus_A(point.y + push + Factor(dear_kinks) * image, Factor(cheap_kinks), point.x));
+        return point.prox_g_conjugate(of_g,
+                                      point.plus_A(point.y + push + Factor(dear_kinks) * image,
+                                                   Factor(cheap_kinks), point.x));
     };
 
     Vector r = response(Side::primal, constant(engine, Side::primal, 0));

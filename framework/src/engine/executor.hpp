@@ -20,7 +20,8 @@ public:
     [[nodiscard]] virtual const std::shared_ptr<const Facts>& facts() const = 0;
 
     [[nodiscard]] virtual std::variant<const Model<float>*, const Model<double>*> model() = 0;
-    /// Frees the scratch, and perhaps the plugins of an f32 executor. They are made again if needed.
+    /// Frees the scratch, and perhaps the plugins of an f32 executor. They are made again if
+    /// needed.
     virtual void release(bool plugins_too) = 0;
 
     virtual void run(Program& program, const Sweep& sweep) = 0;

@@ -43,7 +43,8 @@ void Sweep::gather(Program& program, std::size_t first) {
     const Layout& layout = program.layout;
     tiles = layout.tiles;
     runs = runs_for(layout);
-    const int deepest = deepest_stage(layout, runs, std::ranges::any_of(program.operations, &Operation::is_sum));
+    const int deepest =
+        deepest_stage(layout, runs, std::ranges::any_of(program.operations, &Operation::is_sum));
     const std::size_t limit = std::min(program.operations.size(), first + most_operations);
     const auto reset = [&](std::size_t node) {
         program.nodes[node].stage = -1;

@@ -93,7 +93,8 @@ std::size_t count_parts(const Problem& problem) {
     if (!problem.channel || problem.substitution ||
         std::ranges::any_of(problem.blocks, is_reported))
         return 1;
-    if (!problem.shape || problem.shape->rank() == 0 || problem.shape->is_complex())
+    if (!problem.shape || problem.shape->rank() == 0 ||
+        (problem.shape->is_complex() && !problem.channels_first))
         throw Error("a problem with channels needs a real shape, whose last axis counts them");
     const std::vector<std::size_t>& extents = problem.shape->extents();
     return std::max<std::size_t>(problem.channels_first ? extents.front() : extents.back(), 1);
@@ -108,8 +109,9 @@ Cube::Cube(Shape shape, std::size_t channels, bool channels_first, Precision pre
 }
 
 void Cube::fill(std::size_t channel, const Array& values) {
-    if (values.size() * channels_ != shape_.size() || values.shape().is_complex())
-        throw Error(fmt::format("channel {} has shape {}, which is no real slice of {}", channel,
+    if (values.size() * channels_ != shape_.size() ||
+        values.shape().is_complex() != shape_.is_complex())
+        throw Error(fmt::format("channel {} has shape {}, which is no slice of {}", channel,
                                 values.shape().text(), shape_.text()));
     constexpr std::size_t most_channels = 32, most_values = 1 << 19;
     Channels due;

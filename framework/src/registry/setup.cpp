@@ -8,6 +8,8 @@
 
 #include <cmath>
 
+#include <algorithm>
+
 namespace proxkit {
 namespace {
 
@@ -112,8 +114,11 @@ void Setup::warn(const std::string& message) const {
 }
 
 void Setup::doubt(const Doubt& doubt) const {
-    if (const auto doubts = registry_->context().doubts.lock())
+    if (const auto doubts = registry_->context().doubts.lock()) {
+        if (std::ranges::count(*doubts, doubt.message, &Doubt::message) > 0) // As of each slice.
+            return;
         doubts->push_back(doubt);
+    }
     warn(detail::text(doubt));
 }
 

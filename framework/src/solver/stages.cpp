@@ -83,9 +83,9 @@ void Run::begin(Precision precision) {
     require_fitting_denoiser(engine(), *scheme_);
     const bool has_h = engine().spaces().back().is_of_h;
     if (has_h && !scheme_->takes_h())
-        throw Error(scheme_->label() +
-                    " cannot take a smooth term h. Use 'auto', 'condat-vu', 'pd3o' or 'subsets', or make h a "
-                    "term g.");
+        throw Error(scheme_->label() + " cannot take a smooth term h. Use 'auto', 'condat-vu', "
+                                       "'pd3o' or 'subsets', or make h a "
+                                       "term g.");
     if (options_.sigma && options_.tau && !options_.unsafe_steps && !has_h)
         check_steps(engine(), scheme_number("sigma"), scheme_number("tau"));
     rule_.emplace(options_, *precisions_, start.x_within_f, *scheme_, registry_.context().is_trial);

@@ -115,7 +115,9 @@ detail::Metadata solution_metadata(const detail::Metadata& input, const Declarat
     if (declaration.input == Declaration::Input::measurements)
         return {.axes = "YXC"};
     if (declaration.input == Declaration::Input::scan)
-        return {.axes = "ZYX"};
+        return {.axes = declaration.name == "mri" && word_of(problem, "slices", "") != "first"
+                            ? ""
+                            : "ZYX"};
     const Array* image = operand_of(declaration, problem);
     if (image == nullptr || !chooses_axis(declaration, "channels"))
         return {};

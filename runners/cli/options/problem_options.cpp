@@ -38,7 +38,7 @@ Option option_of(const Parameter& parameter) {
 Arguments scan_arguments(const Declaration& declaration, const Given& given, ValueReader& reader) {
     std::vector<std::string> names;
     for (const Parameter& parameter : declaration.parameters)
-        if (!given.has(parameter.name) && parameter.type != Parameter::Type::choice)
+        if (!given.has(parameter.name))
             names.push_back(parameter.name);
     const std::string& file = given.operands.front();
     reader.files.push_back(file);
@@ -47,6 +47,7 @@ Arguments scan_arguments(const Declaration& declaration, const Given& given, Val
                                              .own_units = reader.own_units(),
                                              .notify = warn,
                                              .slab = reader.slab});
+    reader.metadata[file] = scan.metadata;
     if (given.has("arc") || given.has("angles"))
         for (const char* name : {"arc", "angles", "radians"})
             scan.arrays.erase(name);

@@ -67,16 +67,16 @@ def read_measurements(source: PathLike) -> dict[str, Array]:
     return as_measurements(_data.read_measurements(encoded(source, "source"), warn))
 
 
-def read_scan(source: PathLike) -> dict[str, Any]:
-    """The arguments of problem("ct") that a file holds.
+def read_scan(source: PathLike, problem: str = "ct") -> dict[str, Any]:
+    """The arguments of problem("ct"), or of "mri", that a file holds.
 
     Any file gives `sinogram`. A Data Exchange file adds the whites, the darks and the angles, and a
     .npz or .mat file each array or number that has a parameter's name.
     """
     from . import _data
 
-    parameters = declaration(_core.Kind.problem, "ct").parameters.values()
-    names = [parameter.name for parameter in parameters if parameter.type != "choice"]
+    parameters = declaration(_core.Kind.problem, problem).parameters.values()
+    names = [parameter.name for parameter in parameters]
     scan = _data.read_scan(encoded(source, "source"), names, warn)
     return {python_name(name): value for name, value in scan.items()}
 

@@ -77,6 +77,7 @@ struct Bundle {
     std::map<std::string, Array> arrays;
     std::map<std::string, std::string> words{};
     Shape whole{}; ///< Of the main array, whatever slab of it was read.
+    Metadata metadata{};
 };
 
 /// Whether a slab of it can be read without the rest: it is an HDF5 file or a folder.
