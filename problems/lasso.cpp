@@ -1,3 +1,4 @@
+#include "regression/classes.hpp"
 #include "regression/regression.hpp"
 
 #include <proxkit/plugin.hpp>
@@ -15,7 +16,13 @@ struct Lasso {
             .parameters = Regression::parameters(
                 {fitting::lambda_parameter(
                      "More is sparser. By default a tenth of the least λ that gives x = 0.", true),
-                 Parameter::choice("fit", {"l2", "l1"}, "½‖Ax − b‖², or ‖Ax − b‖₁ for outliers."),
+                 Parameter::choice("fit", {"l2", "l1", "logistic"},
+                                   "½‖Ax − b‖², ‖Ax − b‖₁ for outliers, or the logistic loss for b "
+                                   "of 0 and 1, or False and True."),
+                 Parameter::array("groups",
+                                  "A number for each column. Those with the same one are kept or "
+                                  "dropped together: the penalty is λ·Σ √size·‖x of the group‖₂.")
+                     .optional(),
                  Parameter::flag("nonnegative",
                                  "Keeps the coefficients at 0 or above, but not the intercept.")}),
             .details = "The fit is not divided by the number m of samples, so λ is m times "
@@ -25,15 +32,22 @@ struct Lasso {
     }
 
     static Problem compose(const Setup& setup) {
-        const Regression model(setup);
-        const bool squared = setup.choice("fit") == "l2";
-        const Array slope = squared ? model.residual() : signs_of(model.residual());
-        const bool nonnegative = setup.flag("nonnegative");
+        const bool has_groups = setup.has("groups"), nonnegative = setup.flag("nonnegative");
+        const Regression model(setup, has_groups ? setup.array("groups") : Array());
+        const std::string kind = setup.choice("fit");
+        const auto classes = kind == "logistic" ? std::optional(Classes(model.b())) : std::nullopt;
+        const Array slope = classes        ? classes->slope(setup.flag("intercept"))
+                            : kind == "l2" ? model.residual()
+                                           : signs_of(model.residual());
         if (nonnegative && model.shape().is_complex())
             throw Error("`nonnegative` takes real data, and A or b is complex");
+        if (nonnegative && has_groups)
+            throw Error("`nonnegative` and `groups` do not go together; give one");
         const auto pose = [=](const Regression& some, double share) {
+            const Spec misfit =
+                classes ? Classes::loss(some.b())
+                        : Spec{kind == "l2" ? "squared-l2" : "l1", {{"center", some.b()}}};
             return [=](double lambda) {
-                const Spec misfit{squared ? "squared-l2" : "l1", {{"center", some.b()}}};
                 return some.penalised(share * lambda, {misfit, some.design()}, nonnegative);
             };
         };
@@ -42,7 +56,9 @@ struct Lasso {
             fitting::Fit described = model.fit(pose);
             described.grid = grid_below(or_one(critical()));
             described.is_sparse = true;
-            if (!squared)
+            if (classes)
+                classes->adapt(described);
+            else if (kind == "l1")
                 described.loss = sum_of_magnitudes;
             return described;
         };

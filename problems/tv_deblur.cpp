@@ -2,6 +2,7 @@
 #include "restoration/blur.hpp"
 #include "restoration/flaws.hpp"
 #include "restoration/statistics.hpp"
+#include "restoration/volumes.hpp"
 
 #include <proxkit/plugin.hpp>
 
@@ -83,8 +84,9 @@ struct TvDeblur {
             .name = "tv-deblur",
             .summary = "Undoes a known blur k: min fit(k ∗ x, b) + λ·TV(x)",
             .parameters = Restoration::parameters(
-                {Parameter::array("image",
-                                  "The blurred signal, image or volume b. NaN marks a gap.")
+                {Parameter::array(
+                     "image",
+                     "The blurred signal, image, volume or series of volumes b. NaN marks a gap.")
                      .may_have_gaps(),
                  Parameter::array("kernel", "The blur of a point, with its centre at index ⌊n/2⌋.")
                      .optional(),
@@ -105,6 +107,8 @@ struct TvDeblur {
     }
 
     static Problem compose(const Setup& setup) {
+        if (is_series_of_volumes(setup))
+            return volume_by_volume(setup, declaration());
         if (Regularizer::is_open(setup))
             return fitting::with_best_prior(setup, declaration(), fitting::Default::guess);
         const Restoration image(setup);

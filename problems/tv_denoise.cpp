@@ -3,6 +3,7 @@
 #include "restoration/restoration.hpp"
 #include "restoration/signal.hpp"
 #include "restoration/statistics.hpp"
+#include "restoration/volumes.hpp"
 
 #include <proxkit/plugin.hpp>
 
@@ -55,13 +56,17 @@ struct TvDenoise {
             .name = "tv-denoise",
             .summary = "Removes noise from an image or a volume: min fit(x, b) + λ·TV(x)",
             .parameters = Restoration::parameters(
-                {Parameter::array("image", "The noisy signal, image or volume b, real or complex."),
+                {Parameter::array(
+                     "image",
+                     "The noisy signal, image, volume or series of volumes b, real or complex."),
                  fitting::lambda_parameter("More is smoother. By default it suits the noise."),
                  Restoration::fit_parameter()}),
             .example = "proxkit solve tv-denoise noisy.png --lambda 0.08 -o clean.png"};
     }
 
     static Problem compose(const Setup& setup) {
+        if (is_series_of_volumes(setup))
+            return volume_by_volume(setup, declaration());
         if (Regularizer::is_open(setup))
             return fitting::with_best_prior(setup, declaration(), fitting::Default::guess);
         const Restoration image(setup, Restoration::Numbers::real_or_complex);

@@ -41,6 +41,9 @@ function(proxkit_add_format_module name)
     target_link_libraries(${target} PRIVATE proxkit_io_shared ${ARGN})
     target_link_options(${target} PRIVATE
         "LINKER:--version-script=${PROJECT_SOURCE_DIR}/framework/cmake/plugin_exports.map")
+    if(NOT PROXKIT_SANITIZE) # Under Python, a module sees no symbol of the library that loads it.
+        target_link_options(${target} PRIVATE "LINKER:--no-undefined")
+    endif()
     set_target_properties(${target} PROPERTIES
         PREFIX "" SUFFIX .so OUTPUT_NAME ${name}
         LIBRARY_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/lib/proxkit/formats")

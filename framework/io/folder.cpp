@@ -1,34 +1,85 @@
 // A folder of numbered files, stacked along a new first axis.
 
 #include "slab.hpp"
+#include "text/scan.hpp"
 
 #include <fnmatch.h>
 
 #include <algorithm>
+#include <cmath>
 #include <filesystem>
 
 namespace proxkit::io {
 namespace {
 
+/// Digits in a name, with any dash before them and any fraction behind.
+struct Numeral {
+    std::string whole, fraction;
+    bool has_dash = false;
+    bool is_apart = false; ///< That dash joins nothing to it, as in z_-1.
+};
+
 struct NumberedFile {
     std::string name;
-    std::string form;            ///< The name, with * for each run of digits.
-    std::vector<double> numbers; ///< Those runs.
+    std::string form; ///< The name, with * for each numeral.
+    std::vector<Numeral> numerals;
+    std::vector<double> numbers; ///< What they mean, which shows only in the whole series.
 
     explicit NumberedFile(std::string file) : name(std::move(file)) {
-        const std::size_t stem = name.size() - extension_of(name).size();
-        for (std::size_t i = 0; i < stem; ++i) {
-            const bool is_digit = name[i] >= '0' && name[i] <= '9';
-            if (is_digit && !form.ends_with('*'))
-                numbers.push_back(0);
-            if (is_digit && !numbers.empty())
-                numbers.back() = 10 * numbers.back() + (name[i] - '0');
-            if (!is_digit || !form.ends_with('*'))
-                form += is_digit ? '*' : name[i];
+        const std::string stem = name.substr(0, name.size() - extension_of(name).size());
+        const auto is_digit = [&](std::size_t i) { return stem[i] >= '0' && stem[i] <= '9'; };
+        for (std::size_t i = 0; i < stem.size();) {
+            const auto digits = [&] {
+                const std::size_t first = i;
+                for (; is_digit(i); ++i)
+                    ;
+                return stem.substr(first, i - first);
+            };
+            const bool has_dash = stem[i] == '-' && is_digit(i + 1) && !form.ends_with('*');
+            if (!has_dash && !is_digit(i)) {
+                form += stem[i++];
+                continue;
+            }
+            const bool is_apart = i == 0 || std::string_view("_-=(").find(stem[i - 1]) < 4;
+            i += has_dash ? 1 : 0;
+            Numeral& numeral = numerals.emplace_back(Numeral{digits(), "", has_dash, is_apart});
+            if (stem[i] == '.' && is_digit(i + 1)) {
+                ++i;
+                numeral.fraction = digits();
+            }
+            form += '*';
         }
-        form += name.substr(stem);
+        form += name.substr(stem.size());
     }
 };
+
+/// A dash is a sign unless it joins every name to its number, as in img-1. A point is a decimal
+/// one unless what follows counts by itself, as in 1.9 and 1.10: no program prints decimals so.
+void read_numerals(std::vector<NumberedFile>& series, const Notices& notice) {
+    for (std::size_t k = 0; k < series.front().numerals.size(); ++k) {
+        const auto any = [&](const auto& holds) {
+            return std::ranges::any_of(
+                series, holds,
+                [k](const NumberedFile& file) -> const Numeral& { return file.numerals[k]; });
+        };
+        const std::size_t places = series.front().numerals[k].fraction.size();
+        const bool is_signed = any([](const Numeral&n) { return !n.has_dash || n.is_apart; }),
+                   counts = any([&](const Numeral&n) { return n.fraction.size() != places; }) &&
+                            any([](const Numeral&n) {
+                                return n.fraction.size() > 1 && n.fraction.ends_with('0');
+                            });
+        for (NumberedFile& file : series) {
+            const Numeral& n = file.numerals[k];
+            const double size =
+                parse_number(counts ? n.whole : n.whole + "." + n.fraction).value_or(0);
+            file.numbers.push_back(is_signed && n.has_dash ? -size : size);
+            if (counts)
+                file.numbers.push_back(parse_number(n.fraction).value_or(0));
+        }
+        if (is_signed && any([](const Numeral& n) { return n.has_dash; }))
+            notice("a dash before a number is read as a minus, so those files come first");
+    }
+}
 
 /// The largest family of files whose names differ only in their numbers, in the order of those.
 std::vector<NumberedFile> series_in(const Source& source, const std::string& pattern) {
@@ -43,7 +94,7 @@ std::vector<NumberedFile> series_in(const Source& source, const std::string& pat
     if (failure)
         fail("cannot open: {}", lower_case(failure.message()));
     const auto rank = [](const auto& family) {
-        return family.second.front().numbers.empty() ? 0 : family.second.size();
+        return family.second.front().numerals.empty() ? 0 : family.second.size();
     };
     const auto largest = std::ranges::max_element(families, {}, rank);
     if (largest == families.end() || rank(*largest) == 0)
@@ -63,6 +114,7 @@ std::vector<NumberedFile> series_in(const Source& source, const std::string& pat
         source.notice("left out, as not of the series {}: {}", largest->second.front().form,
                       listed(others));
     std::vector<NumberedFile> series = std::move(largest->second);
+    read_numerals(series, source.notice);
     std::ranges::sort(series, {}, &NumberedFile::numbers);
     if (const auto twin = std::ranges::adjacent_find(series, {}, &NumberedFile::numbers);
         twin != series.end())
@@ -78,7 +130,8 @@ std::vector<detail::Omission> gaps_in(const std::vector<NumberedFile>& series) {
         const auto [from, to] = std::ranges::mismatch(before, after);
         if (from == before.end() || to == after.end())
             continue;
-        if (*to - *from + static_cast<double>(gaps.size()) > static_cast<double>(series.size()))
+        if (*to != std::floor(*to) || *from != std::floor(*from) ||
+            *to - *from + static_cast<double>(gaps.size()) > static_cast<double>(series.size()))
             return {};
         gaps.insert(gaps.end(), static_cast<std::size_t>(*to - *from) - 1,
                     {i, "a file is missing after " + series[i - 1].name, true});

@@ -21,6 +21,9 @@ struct Target {
     Notices notice;
 };
 
+/// The texts of a file, by their names.
+using Words = std::map<std::string, std::string>;
+
 /// One array of a .npz or .mat file that is being written.
 struct Variable {
     std::string name;
@@ -54,6 +57,8 @@ Matrix read_npy(const Source& source);
 void write_npy(const Target& target, const Array& array);
 /// Reads a .npy stream of `size` bytes.
 Array read_npy_stream(const ReadBytes& read, std::size_t size, Narrow narrow = Narrow::never);
+/// The text in a whole .npy stream, if it holds one and no more.
+std::optional<std::string> npy_word(std::string_view bytes);
 /// What precedes the values in a .npy stream. `type` is NumPy's code without a byte order: "i8".
 std::string npy_header(const Shape& shape, std::string_view type);
 std::string npy_header(const Array& array);
@@ -64,8 +69,12 @@ std::map<std::string, Array> read_whole_npz(const std::string& path);
 std::vector<std::string> npz_names(const std::string& path);
 void write_npz(const std::string& path, const std::vector<Variable>& variables);
 
-/// A member of a zip archive, if it has one of that name.
-std::optional<std::string> read_zip_text(const std::string& path, const std::string& name);
+/// The text of each array that is one.
+Words npz_words(const std::string& path, const std::vector<std::string>& names);
+
+/// Hands `use` a member of a zip archive piece by piece, if it has one of that name.
+void read_zip_pieces(const std::string& path, const std::string& name,
+                     const std::function<void(std::string_view)>& use);
 bool is_xlsx(const std::string& path);
 Contents read_xlsx(const Source& source);
 
@@ -90,9 +99,13 @@ Contents parse_libsvm(std::string_view text, const Notices& notice);
 bool is_json(std::string_view text);
 Contents parse_json(std::string_view text, const Source& source);
 
-/// Without a `separator`, it is found.
-Contents parse_table(std::string_view text, const Source& source,
-                     std::optional<char> separator = {});
+/// Typed cells come from a spreadsheet or from JSON. They stand between tabs, have decimal points,
+/// and start no comment.
+enum class Cell { text, typed };
+/// In place of a formula that no spreadsheet has evaluated yet.
+inline constexpr std::string_view uncalculated = "#UNCALCULATED!";
+
+Contents parse_table(std::string_view text, const Source& source, Cell kind = Cell::text);
 void write_table(const Target& target, const Array& array, char separator);
 
 } // namespace proxkit::io

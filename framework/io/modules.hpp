@@ -12,12 +12,14 @@ struct Hdf5Module {
     /// Makes a file that ends in the values of its dataset x, as yet unwritten.
     void (*create)(const Target& target, const Shape& shape, Precision precision);
     std::vector<std::string> (*names)(const std::string& path);
+    Words (*words)(const std::string& path);
     /// A dataset's attribute, or nothing unless that is one text.
     std::string (*text)(const std::string& path, const std::string& dataset, const char* attribute);
 
     Matrix (*read_mat)(const Source& source);
     std::vector<std::string> (*mat_names)(const std::string& path);
-    /// For a file that mat_names has passed.
+    /// These two are for a file that mat_names has passed.
+    Words (*mat_words)(const std::string& path);
     Matrix (*read_checked_mat)(const Source& source);
     void (*write_mat)(const std::string& path, const std::vector<Variable>& variables);
 };

@@ -217,6 +217,26 @@ void write_text(const std::string& path, std::string_view text) {
 
 namespace proxkit::detail {
 
+std::optional<std::string> set_aside(const std::string& path) {
+    namespace fs = std::filesystem;
+    std::error_code failure;
+    const fs::path file = fs::canonical(path, failure); // A link stays, and leads to the new one.
+    if (failure || !fs::is_regular_file(file, failure) || fs::is_empty(file, failure))
+        return std::nullopt;
+    for (int number = 1;; ++number) {
+        const fs::path kept = fs::path(file).replace_extension(
+            fmt::format("earlier{}{}", number > 1 ? fmt::format("-{}", number) : "",
+                        file.extension().string()));
+        if (fs::exists(fs::symlink_status(kept, failure)))
+            continue;
+        fs::rename(file, kept, failure);
+        if (failure)
+            io::fail("{}: cannot be kept as {}: {}", path, kept.string(),
+                     io::lower_case(failure.message()));
+        return fs::proximate(kept, failure).string();
+    }
+}
+
 AllOrNone::AllOrNone() {
     io::waiting().emplace();
 }

@@ -1,34 +1,84 @@
-// A tomographic scan, with what its file says of the geometry.
+// A scan, with what its file says of the geometry and of the options.
 
 #include "file.hpp"
 #include "modules.hpp"
+#include "nxtomo.hpp"
 
 #include <algorithm>
 
 namespace proxkit::io {
 namespace {
 
-/// Empty for a format that has no names.
-std::vector<std::string> names_in(const std::string& path) {
-    if (is_folder(path))
-        return {};
-    const std::string start = signature_of(path);
+/// What a file holds. Nothing, for a format that has no names.
+struct Index {
+    std::vector<std::string> arrays{};
+    Words words{};
+
+    [[nodiscard]] bool has(std::string_view name) const {
+        return std::ranges::count(arrays, name) > 0;
+    }
+};
+
+Index index_of(const std::string& path) {
+    const std::string start = is_folder(path) ? "" : signature_of(path);
     if (start.starts_with("MATLAB"))
-        return hdf5_module().mat_names(path);
-    if (start.starts_with("PK") && !is_xlsx(path))
-        return npz_names(path);
-    return start.starts_with("\x89HDF") ? hdf5_module().names(path) : std::vector<std::string>();
+        return {hdf5_module().mat_names(path), hdf5_module().mat_words(path)};
+    if (start.starts_with("\x89HDF"))
+        return {hdf5_module().names(path), hdf5_module().words(path)};
+    if (!start.starts_with("PK") || is_xlsx(path))
+        return {};
+    Index index{npz_names(path)};
+    index.words = npz_words(path, index.arrays);
+    std::erase_if(index.arrays,
+                  [&](const std::string& name) { return index.words.contains(name); });
+    return index;
+}
+
+/// The parameter that an entry of a file stands for.
+std::string parameter_for(const std::string& entry, const std::string& main) {
+    const Words exchange{{"exchange/data", main},
+                         {"exchange/data-white", "whites"},
+                         {"exchange/data-dark", "darks"},
+                         {"exchange/theta", "angles"}};
+    std::string plain = lower_case(entry);
+    std::ranges::replace(plain, '_', '-');
+    return exchange.contains(plain) ? exchange.at(plain) : plain;
 }
 
 void read_exchange_attributes(const std::string& path, detail::Bundle& scan) {
-    const std::string unit = lower_case(hdf5_module().text(path, "exchange/theta", "units"));
-    if (unit.starts_with("rad"))
-        scan.arrays.emplace("radians", Array(std::vector{1.0}));
-    else if (!unit.empty() && !unit.starts_with("deg") && unit != "°")
-        fail("exchange/theta is in {}, and must be in degrees or radians", excerpt(unit));
+    note_angle_unit(path, "exchange/theta", scan);
     const std::string axes = lower_case(hdf5_module().text(path, "exchange/data", "axes"));
     if (axes.starts_with("theta:") || axes.starts_with("y:theta"))
         scan.words.emplace("views", axes.starts_with("y") ? "second" : "first");
+}
+
+/// A scan from the APS with no dark frames has empty ones, and states the dark level apart.
+void prefer_dark_level(const std::string& path, const Index& index, Words& stored) {
+    const std::string level = "process/acquisition/dark_fields/dark_field_value";
+    if (!index.has(level))
+        return;
+    const Array darks =
+        !stored.contains("darks")
+            ? Array()
+            : hdf5_module()
+                  .read(Source(path + ":" + stored["darks"],
+                               {.slab = detail::Slab{0, 0, 1}, .takes_unwritten = true}))
+                  .array();
+    for (std::size_t i = 0; i < darks.size(); ++i)
+        if (darks[i] != 0)
+            return;
+    stored["darks"] = level;
+}
+
+/// Its mask is one of lines. One of an image goes with a single slice.
+bool is_fastmri(const std::string& path, const Index& index, const detail::Bundle& scan) {
+    const auto mask = scan.arrays.find("mask");
+    return index.has("kspace") && scan.arrays.contains("kspace") && scan.whole.rank() > 2 &&
+           (mask == scan.arrays.end() || mask->second.shape().rank() == 1) &&
+           detail::is_read_in_slabs(path) &&
+           std::ranges::any_of(index.arrays, [](const std::string& name) {
+               return name == "mask" || name.starts_with("reconstruction_");
+           });
 }
 
 } // namespace
@@ -45,47 +95,48 @@ bool is_read_in_slabs(const std::string& source) {
 Bundle load_scan(const std::string& source, const std::vector<std::string>& names,
                  const ReadOptions& options) {
     const io::Source parsed(source, options);
+    const std::string &path = parsed.path, &main = names.at(0);
+    const auto is_wanted = [&](const std::string& name) {
+        return std::ranges::count(names, name) > 0;
+    };
+    io::Index index;
+    if (parsed.name.empty() || parsed.name.ends_with("/data"))
+        index = io::naming(path, [&] { return io::index_of(path); });
+    if (auto scan = io::naming(path, [&] { return io::read_nxtomo(parsed, index.arrays, main); })) {
+        std::erase_if(scan->arrays, [&](const auto& entry) { return !is_wanted(entry.first); });
+        return *scan;
+    }
+    if (!parsed.name.empty())
+        index = {};
+
     Bundle scan;
-    std::map<std::string, std::string> stored; // The file's name for each of ours.
-    bool is_fastmri = false;
-    io::naming(parsed.path, [&] {
-        const std::vector<std::string> held =
-            parsed.name.empty() ? io::names_in(parsed.path) : std::vector<std::string>();
-        for (const std::string& each : held) {
-            std::string plain = io::lower_case(each);
-            std::ranges::replace(plain, '_', '-');
-            const std::map<std::string, std::string> exchange{{"exchange/data", names.at(0)},
-                                                              {"exchange/data-white", "whites"},
-                                                              {"exchange/data-dark", "darks"},
-                                                              {"exchange/theta", "angles"}};
-            const std::string name = exchange.contains(plain) ? exchange.at(plain) : plain;
-            if (std::ranges::count(names, name) > 0)
-                stored.emplace(name, each);
-        }
-        if (std::ranges::count(held, "exchange/data") > 0)
-            io::read_exchange_attributes(parsed.path, scan);
-        is_fastmri = std::ranges::count(held, "kspace") > 0 && is_read_in_slabs(parsed.path) &&
-                     std::ranges::any_of(held, [](const std::string& name) {
-                         return name == "mask" || name.starts_with("reconstruction_");
-                     });
-    });
-    if (!stored.contains(names.at(0)))
-        stored = {{names[0], ""}};
+    io::Words stored; // The file's name for each of ours.
+    for (const std::string& entry : index.arrays)
+        if (const std::string name = io::parameter_for(entry, main); is_wanted(name))
+            stored.emplace(name, entry);
+    for (const auto& [entry, word] : index.words)
+        if (const std::string name = io::parameter_for(entry, main); is_wanted(name))
+            scan.words.emplace(name, word);
+    if (index.has("exchange/data"))
+        io::naming(path, [&] {
+            io::read_exchange_attributes(path, scan);
+            if (is_wanted("darks"))
+                io::prefer_dark_level(path, index, stored);
+        });
+    if (!stored.contains(main))
+        stored = {{main, ""}};
     for (const auto& [name, own] : stored) {
         ReadOptions how = options;
-        if (name != names[0] && !(how.slab && how.slab->rows > 0 && is_by_rows(name)))
+        if (name != main && !(how.slab && how.slab->rows > 0 && is_by_rows(name)))
             how.slab.reset();
-        const Loaded loaded = load(own.empty() ? source : parsed.path + ":" + own, how);
+        const Loaded loaded = load(own.empty() ? source : path + ":" + own, how);
         const Array& array = scan.arrays[name] = loaded.array();
-        if (name != names[0])
+        if (name != main)
             continue;
         scan.whole = loaded.whole.value_or(array.shape());
         scan.metadata = loaded.metadata;
     }
-    // Its mask is one of lines. One of an image goes with a single slice.
-    if (const auto mask = scan.arrays.find("mask");
-        is_fastmri && names[0] == "kspace" && scan.whole.rank() > 2 &&
-        (mask == scan.arrays.end() || mask->second.shape().rank() == 1))
+    if (io::is_fastmri(path, index, scan))
         scan.words.insert(
             {{"slices", "first"}, {"coils", scan.whole.rank() > 3 ? "first" : "none"}});
     return scan;

@@ -98,8 +98,16 @@ double lambda_or(const Setup& setup, Arguments& estimates,
     if (setup.has("lambda"))
         return setup.number("lambda");
     const double exact = or_one(suggested());
-    const double unit = std::pow(10, std::floor(std::log10(exact)) - 1);
-    const double lambda = std::round(exact / unit) * unit;
+    const int power =
+        static_cast<int>(std::clamp(std::floor(std::log10(exact)), -400.0, 400.0)) - 1;
+    const double unit = std::pow(10, power), digits = std::round(exact / unit);
+    // The product may miss by a bit the number that the user would type.
+    const double lambda =
+        setup.registry().context().guesses_as_1_1 || !std::isfinite(digits)
+            ? digits * unit
+            : std::strtod(
+                  (std::to_string(std::lround(digits)) + "e" + std::to_string(power)).c_str(),
+                  nullptr);
     estimates.emplace("lambda", lambda);
     setup.warn("lambda is " + detail::text(lambda) +
                ", a guess from the data; give `lambda` to choose it");

@@ -2,8 +2,11 @@
 
 #include <algorithm>
 #include <cmath>
+#include <complex>
 #include <limits>
+#include <map>
 #include <numeric>
+#include <utility>
 
 namespace proxkit::modelling {
 namespace {
@@ -12,15 +15,27 @@ Shape shape_of(const Value& matrix) {
     return matrix.sparse() ? matrix.sparse()->shape : matrix.array()->shape();
 }
 
-/// Calls visit(column, value) for each stored entry, with the magnitude of a complex one.
+/// Calls visit(column, value) for each stored entry, with the magnitude of a complex one. Entries
+/// of a sparse matrix that share a place add up.
 template <class Visit>
 void for_each_entry(const Value& matrix, const Visit& visit) {
     const auto sparse = matrix.sparse();
     const Array& values = sparse ? sparse->values : *matrix.array();
-    const std::size_t width = shape_of(matrix)[1];
-    for (std::size_t k = 0; k < values.shape().elements(); ++k)
-        visit(sparse ? sparse->columns[k] : k % width,
-              values.shape().is_complex() ? magnitude(values, k) : values[k]);
+    const Shape shape = shape_of(matrix);
+    const std::size_t width = shape[1];
+    const bool is_complex = values.shape().is_complex();
+    for (std::size_t k = 0; !sparse && k < values.shape().elements(); ++k)
+        visit(k % width, is_complex ? magnitude(values, k) : values[k]);
+    std::vector<std::complex<double>> sums(sparse ? width : 0);
+    for (std::size_t row = 0; sparse && row < shape[0]; ++row) {
+        const std::size_t first = sparse->row_start[row], end = sparse->row_start[row + 1];
+        for (std::size_t k = first; k < end; ++k)
+            sums[sparse->columns[k]] +=
+                is_complex ? std::complex(values[2 * k], values[2 * k + 1]) : values[k];
+        for (std::size_t k = first; k < end; ++k)
+            if (const auto sum = std::exchange(sums[sparse->columns[k]], 0); sum != 0.0)
+                visit(sparse->columns[k], is_complex ? std::abs(sum) : sum.real());
+    }
 }
 
 struct Column {
@@ -127,6 +142,24 @@ Substitution standardising(const std::vector<Column>& columns, bool intercept, d
     return {bordered_diagonal(shrink, take_means), bordered_diagonal(stretch, add_means)};
 }
 
+/// The columns of each group.
+std::vector<std::vector<std::size_t>> groups_in(const Array& labels, std::size_t n) {
+    if (labels.empty())
+        return {};
+    if (!alike(labels.shape(), {n}) || labels.shape().is_complex())
+        throw Error("groups has shape " + labels.shape().text() +
+                    ", and must hold a number for each of the " + std::to_string(n) +
+                    " columns of A");
+    std::map<double, std::vector<std::size_t>> members;
+    for (std::size_t j = 0; j < n; ++j)
+        members[labels[j]].push_back(j);
+    std::vector<std::vector<std::size_t>> groups;
+    groups.reserve(members.size());
+    for (auto& group : members)
+        groups.push_back(std::move(group.second));
+    return groups;
+}
+
 Array checked_response(const Setup& setup) {
     const Shape shape = shape_of(setup.value("A"));
     if (shape.rank() != 2 || shape.size() == 0)
@@ -155,15 +188,23 @@ std::vector<Parameter> Regression::parameters(const std::vector<Parameter>& own)
     return all;
 }
 
-Regression::Regression(const Setup& setup)
+Regression::Regression(const Setup& setup, const Array& groups)
     : registry_(fitting::lasting(setup)), matrix_(setup.value("A")),
       intercept_(setup.flag("intercept")), standardize_(setup.flag("standardize")),
-      b_(checked_response(setup)) {
+      b_(checked_response(setup)), groups_(groups_in(groups, shape_of(matrix_)[1])) {
     prepare();
 }
 
 void Regression::prepare() {
-    const std::vector<Column> columns = columns_of(matrix_, intercept_);
+    std::vector<Column> columns = columns_of(matrix_, intercept_);
+    // A group's norm has a prox only if all its entries are scaled alike.
+    for (std::size_t k = 0; k < groups_.size() && !standardize_; ++k) {
+        double mean_square = 0;
+        for (const std::size_t j : groups_[k])
+            mean_square += std::pow(columns[j].length, 2) / static_cast<double>(groups_[k].size());
+        for (const std::size_t j : groups_[k])
+            columns[j].length = std::sqrt(mean_square);
+    }
     const std::size_t n = columns.size();
     const auto rows = static_cast<double>(b_.shape()[0]);
 
@@ -205,18 +246,43 @@ fitting::Fit Regression::fit(const Pose& pose) const {
 double Regression::critical_lambda(const Array& r, bool nonnegative) const {
     const Array slopes = apply_adjoint(registry_, design_, shape_, r);
     double largest = 0;
-    for (std::size_t j = 0; j < weights_.size(); ++j)
+    for (const std::vector<std::size_t>& group : groups_) {
+        double length = 0;
+        for (const std::size_t j : group)
+            length = std::hypot(length, magnitude(slopes, j));
+        largest = std::max(largest, length / weight_of(group));
+    }
+    for (std::size_t j = 0; j < weights_.size() && groups_.empty(); ++j)
         if (weights_[j] > 0)
             largest =
                 std::max(largest, (nonnegative ? slopes[j] : magnitude(slopes, j)) / weights_[j]);
     return largest;
 }
 
+double Regression::weight_of(const std::vector<std::size_t>& group) const {
+    return std::sqrt(static_cast<double>(group.size())) * weights_[group.front()];
+}
+
+Spec Regression::group_penalty(double lambda) const {
+    std::vector<double> labels(shape_[0], static_cast<double>(groups_.size())), factors;
+    for (const std::vector<std::size_t>& group : groups_) {
+        for (const std::size_t j : group)
+            labels[j] = static_cast<double>(factors.size());
+        factors.push_back(lambda * weight_of(group));
+    }
+    if (intercept_)
+        factors.push_back(0);
+    return {"group-lasso", {{"groups", Array(labels)}, {"factors", Array(factors)}}};
+}
+
 Problem Regression::penalised(double lambda, Term term, bool nonnegative) const {
     const Array weights =
         tabulate(weights_.shape(), [&](std::size_t j) { return lambda * weights_[j]; });
     Spec penalty = lambda > 0 ? Spec{"l1", {{"weight", weights}}} : Spec("zero");
-    if (nonnegative && lambda > 0) // With no counts, this is Σ wⱼzⱼ on z ≥ 0, and 0 where wⱼ is.
+    if (!groups_.empty() && lambda > 0)
+        penalty = group_penalty(lambda);
+    else if (nonnegative &&
+             lambda > 0) // With no counts, this is Σ wⱼzⱼ on z ≥ 0, and 0 where wⱼ is.
         penalty = {"kullback-leibler", {{"counts", 0}, {"weight", weights}}};
     else if (nonnegative)
         penalty = {"box", {{"lower", tabulate(shape_, [&](std::size_t j) {

@@ -14,7 +14,8 @@ public:
     /// A and b, a problem's own parameters, and those of the linear model.
     static std::vector<Parameter> parameters(const std::vector<Parameter>& own);
 
-    explicit Regression(const Setup& setup);
+    /// Columns with the same number in `groups` are penalised together, by √size·‖x‖₂.
+    explicit Regression(const Setup& setup, const Array& groups = {});
 
     [[nodiscard]] const Array& b() const { return b_; }
     [[nodiscard]] const Shape& shape() const { return shape_; }
@@ -41,6 +42,8 @@ public:
 
 private:
     void prepare();
+    [[nodiscard]] double weight_of(const std::vector<std::size_t>& group) const;
+    [[nodiscard]] Spec group_penalty(double lambda) const;
     /// The same with the samples whose response is not NaN.
     [[nodiscard]] Regression of(const Array& responses) const;
 
@@ -49,6 +52,7 @@ private:
     bool intercept_, standardize_;
     Spec model_ = "identity"; ///< A, with any column of ones.
     Array b_, residual_, weights_, start_;
+    std::vector<std::vector<std::size_t>> groups_;
     Shape shape_;
     Spec design_ = "identity";
     Substitution substitution_{"identity", "identity"};

@@ -203,7 +203,13 @@ bool has_uneven_gains(const Geometry& g, const Stripes::Row& row, const Levels& 
     const std::size_t rim = std::max<std::size_t>(g.cells / 12, 6);
     Profile ends(rough.begin() + 2, rough.begin() + static_cast<std::ptrdiff_t>(rim));
     ends.insert(ends.end(), rough.end() - static_cast<std::ptrdiff_t>(rim), rough.end() - 2);
-    if (robust_size(ends) < robust_size(rough) / 3)
+    // On a small detector those differences reach the object's edge, but the outermost steps do
+    // not.
+    Profile outermost;
+    for (std::size_t k = 0; k < 3; ++k)
+        for (const std::size_t cell : {k, g.cells - 2 - k})
+            outermost.push_back(row.profile[cell + 1] - row.profile[cell]);
+    if (std::min(robust_size(ends), 2 * robust_size(outermost)) < robust_size(rough) / 3)
         return false;
     // Chance makes n cells alike by about 2.5/√n.
     const double telling = std::clamp(8 / std::sqrt(static_cast<double>(g.cells)), 0.3, 0.85);

@@ -43,7 +43,7 @@ if has_report
     report = jsondecode(printed);
 end
 x = load(output, '-mat');
-if is_solve
+if is_solve && isfield(x, 'x') % Other named unknowns come as a struct.
     x = x.x;
 end
 end

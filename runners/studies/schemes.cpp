@@ -120,13 +120,30 @@ void plot_traces(const Conditions& conditions, const std::string& name, std::siz
         }
 }
 
+void plot_snr(const Conditions& conditions, const std::string& name, std::size_t number,
+              const std::vector<Trace>& traces, Report& report) {
+    for (const std::string cost : {"iterations", "seconds"}) {
+        Plot plot{name, {cost, true}, {"SNR in dB", false}};
+        for (std::size_t i = 0; i < traces.size(); ++i) {
+            Series series{conditions.schemes[i].label, i};
+            for (std::size_t k = 0; k < traces[i].snr_db.size(); ++k)
+                series.add(cost == "seconds" ? traces[i].records[k].seconds
+                                             : static_cast<double>(k + 1),
+                           traces[i].snr_db[k]);
+            plot.series.push_back(std::move(series));
+        }
+        report.add_plot(fmt::format("{}-snr-{}", number, cost), plot);
+    }
+}
+
 void compare_schemes(const Conditions& conditions, const Labelled<Problem>& subject,
-                     std::size_t number, Csv& csv, Report& report, Progress progress) {
+                     const Array& truth, std::size_t number, Csv& csv, Report& report,
+                     Progress progress) {
     const auto& [name, problem] = subject;
     Progress tracing = progress.next(conditions.optimum ? 1 : 0.55);
     std::vector<Trace> traces;
     for (const auto& [label, scheme] : conditions.schemes) {
-        traces.push_back(trace_of(conditions, problem, scheme,
+        traces.push_back(trace_of(conditions, problem, scheme, truth,
                                   tracing.next_of(conditions.schemes.size(), label)));
         if (traces.back().status == Status::diverged)
             conditions.registry.warn(fmt::format("{} diverged on {}", label, name));
@@ -135,33 +152,39 @@ void compare_schemes(const Conditions& conditions, const Labelled<Problem>& subj
         yardstick_for(conditions, problem, traces, progress.next(0.45, "the optimum"));
 
     for (std::size_t i = 0; i < traces.size(); ++i)
-        for (const Record& record : traces[i].records)
+        for (std::size_t k = 0; k < traces[i].records.size(); ++k) {
+            const Record& record = traces[i].records[k];
             csv.add({name, conditions.schemes[i].label, record.iteration, record.seconds,
                      record.objective, yardstick.error(record), record.primal_residual,
-                     record.dual_residual});
+                     record.dual_residual, truth.empty() ? missing : traces[i].snr_db[k]});
+        }
     report.add_heading(name);
     report.add_paragraph(yardstick.explanation);
     plot_traces(conditions, name, number, traces, yardstick, report);
+    if (!truth.empty())
+        plot_snr(conditions, name, number, traces, report);
     report.add_table(summary_of(conditions, name, traces, yardstick));
 }
 
 void run_schemes(const Workload& workload, Report& report, Progress& progress) {
     const Conditions& conditions = workload.conditions;
     Csv csv = report.csv({"problem", "scheme", "iteration", "seconds", "objective", "error",
-                          "primal_residual", "dual_residual"});
+                          "primal_residual", "dual_residual", "snr_db"});
     report.add_paragraph(
         "The objective F counts a constraint as 0, so read its error with the residual, which is "
         "the larger of the two relative errors in the optimality conditions. The seconds are those "
         "of a separate run that keeps no history.");
     if (conditions.problem)
-        return compare_schemes(conditions, *conditions.problem, 1, csv, report, progress);
+        return compare_schemes(conditions, *conditions.problem, conditions.truth, 1, csv, report,
+                               progress);
     std::size_t number = 0;
     workload.for_each_image(progress, [&](const Image& image, std::size_t, Progress& part) {
         for (const double ratio : conditions.ratios)
             compare_schemes(conditions,
                             {fmt::format("tv-cs, {} at {}", image.name, percent(ratio)),
                              conditions.measured(image, ratio)},
-                            ++number, csv, report, part.next_of(conditions.ratios.size()));
+                            image.pixels, ++number, csv, report,
+                            part.next_of(conditions.ratios.size()));
     });
 }
 
@@ -174,6 +197,11 @@ void check_schemes(const Workload& workload) {
         if (std::ranges::count(conditions.schemes, label, &Labelled<Spec>::label) > 1)
             throw Error(fmt::format("--scheme {} is given twice; give each once", label));
         const Solver trial(conditions.registry, problem, trace_options(conditions, scheme));
+        if (const Shape& given = conditions.truth.shape();
+            !conditions.truth.empty() && given != trial.shape() &&
+            (given.size() != trial.shape().size() || trial.shape().rank() > 1))
+            throw Error(fmt::format("--truth has shape {}, and the solution will have {}",
+                                    given.text(), trial.shape().text()));
     }
 }
 
@@ -182,12 +210,12 @@ void check_schemes(const Workload& workload) {
 Study schemes_study() {
     return {{"schemes",
              "Error against iterations and time, for any schemes on any problem",
-             {"ratio", "iterations", "scheme", "problem", "optimum", "seed"}},
+             {"ratio", "iterations", "scheme", "problem", "optimum", "truth", "seed"}},
             Study::Sample::first_smallest,
             {0.4},
             [](const Settings& settings) {
                 return static_cast<double>(settings.iterations *
-                                           (3 * settings.schemes.size() + optimum_factor));
+                                           (4 * settings.schemes.size() + optimum_factor));
             },
             run_schemes,
             check_schemes};

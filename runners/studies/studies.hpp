@@ -38,7 +38,8 @@ struct Settings {
     Precision precision = config::has_f64 ? Precision::f64 : Precision::f32;
     std::size_t threads = 0;
 
-    /// What `schemes` compares, and on what instead of the images.
+    /// What `schemes` compares, and on what instead of the images. A scheme's arguments may hold
+    /// its own `sigma` and `tau`.
     std::vector<Labelled<Spec>> schemes{{"cp-yyx", "cp-yyx"},
                                         {"icp-yyx", "icp-yyx"},
                                         {"relaxed", "relaxed"},
@@ -46,6 +47,7 @@ struct Settings {
                                         {"auto", "auto"}};
     std::optional<Labelled<Problem>> problem{};
     std::optional<double> optimum{}; ///< If left out, a long run finds it.
+    Array truth{};                   ///< The true x of that problem, if it is known.
 };
 
 struct Request {

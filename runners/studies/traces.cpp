@@ -1,5 +1,7 @@
 #include "traces.hpp"
 
+#include "pictures/pictures.hpp"
+
 #include <algorithm>
 #include <cmath>
 
@@ -51,9 +53,20 @@ double seconds_at(std::size_t iteration, const std::vector<Record>& checks) {
 } // namespace
 
 Options trace_options(const Conditions& conditions, const Spec& scheme) {
-    return {.scheme = scheme,
-            .sigma = conditions.sigma,
-            .tau = conditions.tau,
+    Spec bare = scheme;
+    const Plugin& plugin =
+        scheme.plugin ? *scheme.plugin : conditions.registry.find(Kind::scheme, scheme.name);
+    const std::vector<Parameter>& declared = plugin.declaration.parameters;
+    const auto own = [&](const char* name) -> std::optional<double> {
+        if (!bare.arguments.contains(name) ||
+            std::ranges::count(declared, name, &Parameter::name) > 0)
+            return std::nullopt;
+        return *bare.arguments.extract(name).mapped().number();
+    };
+    const std::optional<double> sigma = own("sigma"), tau = own("tau");
+    return {.scheme = bare,
+            .sigma = sigma || tau ? sigma : conditions.sigma,
+            .tau = sigma || tau ? tau : conditions.tau,
             .tol = 0,
             .max_iter = conditions.iterations,
             .precision = conditions.precision,
@@ -61,7 +74,7 @@ Options trace_options(const Conditions& conditions, const Spec& scheme) {
 }
 
 Trace trace_of(const Conditions& conditions, const Problem& problem, const Spec& scheme,
-               Progress progress) {
+               const Array& truth, Progress progress) {
     const Options options = trace_options(conditions, scheme);
     Options measuring = options;
     measuring.history = true;
@@ -74,7 +87,15 @@ Trace trace_of(const Conditions& conditions, const Problem& problem, const Spec&
         timed_run(conditions.registry, problem, options, progress.next(0.4));
     for (Record& record : result.history)
         record.seconds = seconds_at(record.iteration, checks);
-    return {std::move(result.history), result.status};
+    Trace trace{std::move(result.history), result.status};
+    if (!truth.empty()) {
+        Solver solver(conditions.registry, problem, options);
+        while (trace.snr_db.size() < trace.records.size()) {
+            solver.step();
+            trace.snr_db.push_back(imaging::snr_db(solver.x(), truth));
+        }
+    }
+    return trace;
 }
 
 Optimum long_run(const Conditions& conditions, const Problem& problem, const Spec& scheme,

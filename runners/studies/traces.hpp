@@ -8,6 +8,7 @@ namespace proxkit::studies {
 struct Trace {
     std::vector<Record> records; ///< One for each iteration, with the seconds of a plain run.
     Status status;
+    std::vector<double> snr_db{}; ///< Likewise, if there is a truth.
 };
 
 /// For a scheme of any kind, with only those steps that the user gave.
@@ -16,7 +17,7 @@ Options trace_options(const Conditions& conditions, const Spec& scheme);
 /// Measuring every iteration slows a run, and some schemes more than others. So the measures come
 /// from one run, and the times from others that measure only what a solve does.
 Trace trace_of(const Conditions& conditions, const Problem& problem, const Spec& scheme,
-               Progress progress);
+               const Array& truth, Progress progress);
 
 struct Optimum {
     double value;

@@ -127,7 +127,7 @@ TEST_CASE("a geometry that cannot be is refused, and a doubtful one is pointed o
     check_mentions(refusal_of(with({{"subsets", 25}})), "24 views");
     check_mentions(warnings_of({"ct", {{"sinogram", b}, {"arc", 3.14}}}), "radians");
     check_mentions(warnings_of(with({{"size", 8}})), "wider than the image");
-    CHECK(warnings_of(with({{"lambda", 1}})).empty());
+    CHECK(warnings_of(with({{"lambda", 1}})) == "");
 }
 
 /// Rebuilds one slice from every fourth view, and compares the others' misses with FBP's.

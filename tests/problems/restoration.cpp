@@ -113,7 +113,7 @@ TEST_CASE("restoration refuses what it cannot interpret") {
     check_mentions(denoising(input_of("tv-inpaint.nan", "image")), "image holds NaN");
     check_mentions(denoising(Array(Values{1, -2}), "poisson"), "-2 at index 1");
     check_mentions(denoising({Shape({2}, true), Values(4)}, "poisson"), "must be real");
-    check_mentions(denoising({{1, 1, 1, 1, 2}, Values(2)}), "1 to 3 axes");
+    check_mentions(denoising({{1, 1, 1, 1, 1, 2}, Values(2)}), "1 to 3 axes");
 
     const std::string blur = "tv-deblur.mirrored";
     check_mentions(refusal_of(variant(blur, {}, {"kernel"})), "either `kernel` or `gaussian`");

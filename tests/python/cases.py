@@ -40,6 +40,23 @@ def run(words: str, code: int = 0) -> subprocess.CompletedProcess[str]:
     return done
 
 
+def run_within(words: str, megabytes: int, code: int = 0) -> subprocess.CompletedProcess[str]:
+    """Under a cap on the memory for data."""
+    capped = ["sh", "-c", f'ulimit -d {1024 * megabytes} && exec "$@"', "sh", program()]
+    done = subprocess.run([*capped, *words.split()], capture_output=True, text=True, check=False)
+    assert done.returncode == code, done.stderr
+    return done
+
+
+def read(source: str, options: str = "--units file") -> Any:
+    run(f"convert {source} read.npy {options}")
+    return np.load("read.npy")
+
+
+def refusal(source: str) -> str:
+    return run(f"convert {source}", code=2).stderr
+
+
 def solved(words: str) -> tuple[Any, Any]:
     """The solution and the outcome."""
     outcome = json.loads(run(f"solve {words} --json -o solved.npy").stdout)

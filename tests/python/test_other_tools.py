@@ -16,20 +16,11 @@ import tifffile
 from numpy.testing import assert_allclose, assert_array_equal
 from PIL import Image
 
-from cases import run, solved
+from cases import read, refusal, run, solved
 
 IMAGEJ = Path("/usr/share/java/ij.jar")
 
 pytestmark = pytest.mark.usefixtures("own_folder")
-
-
-def read(source: str, options: str = "--units file") -> Any:
-    run(f"convert {source} read.npy {options}")
-    return np.load("read.npy")
-
-
-def refusal(source: str) -> str:
-    return run(f"convert {source}", code=2).stderr
 
 
 def levels(*shape: int, dtype: str = "u2") -> Any:
@@ -164,8 +155,8 @@ def test_hdf5_datasets_of_every_kind() -> None:
             file.create_dataset(name, data=array, compression="gzip")
         file["note"] = "words"
         file.create_dataset("empty", (10**6, 10**6), "f8")
-        file.create_dataset("huge", (10**6, 10**6), "f8", chunks=(8, 8))[0, 0] = 1
-        file.create_dataset("lzf", data=np.zeros(99), compression="lzf")
+        file.create_dataset("huge", (10**6, 10**6), "f8", chunks=(8, 8), fillvalue=2)[0, 0] = 1
+        file.create_dataset("blosc", (9,), "f8", compression=32001, allow_unknown_filter=True)
     for name, array in arrays.items():
         assert_array_equal(read(f"a.h5:{name}"), array)
     assert_array_equal(read("a.h5:/scan/counts"), arrays["scan/counts"])
@@ -173,7 +164,7 @@ def test_hdf5_datasets_of_every_kind() -> None:
     assert "no numeric array is named 'note'" in refusal("a.h5:note")
     assert "no values" in refusal("a.h5:empty")
     assert "memory" in refusal("a.h5:huge")
-    assert "lzf" in refusal("a.h5:lzf")
+    assert "filter 32001" in refusal("a.h5:blosc")
     Path("cut.h5").write_bytes(Path("a.h5").read_bytes()[:3000])
     assert "cut short" in refusal("cut.h5:k")
 

@@ -36,7 +36,7 @@ TEST_CASE_FIXTURE(StudyFolder, "all writes every study, into a page that needs n
             ++plots;
             CHECK(occurrences(page, bytes("out/" + file.path().filename().string())) == 1);
         }
-    CHECK(plots == 1 + 6 + 1 + 2 + 4 + 4);
+    CHECK(plots == 1 + 6 + 1 + 2 + 4 + 6);
     CHECK(occurrences(page, "src=") == 2);
     CHECK(occurrences(page, "href=") == occurrences(page, "href='#"));
     for (const std::string number : {"1", "2"})

@@ -142,7 +142,7 @@ Contents parse_json(std::string_view text, const Source& source) {
         columns.name.erase(0, list.name.size() + 1);
     const Json& chosen = *lists.at(chosen_name(list, names));
     if (chosen.is_array() && chosen.front().is_object())
-        return parse_table(text_of_records(chosen), columns, '\t');
+        return parse_table(text_of_records(chosen), columns, Cell::typed);
     columns.refuse_name();
     return {{NestedLists(chosen).finish()}};
 }

@@ -104,6 +104,18 @@ Array read_npy_stream(const ReadBytes& read, std::size_t size, Narrow narrow) {
                          narrow);
 }
 
+std::optional<std::string> npy_word(std::string_view bytes) {
+    constexpr std::size_t preamble = 10; // It may hold a line end, as the header's length.
+    const std::string_view header = bytes.substr(0, bytes.find('\n', preamble) + 1);
+    if (!header.starts_with(npy_signature) || header.find("descr") == std::string_view::npos ||
+        npy_field(header, "descr").find_first_of("US") != 2 ||
+        Shape(npy_extents(npy_field(header, "shape"))).size() != 1)
+        return std::nullopt;
+    std::string word(bytes.substr(header.size()));
+    std::erase(word, '\0'); // Of four bytes a letter, ASCII uses one.
+    return word;
+}
+
 Matrix read_npy(const Source& source) {
     source.refuse_name();
     const File file = File::to_read(source.path);

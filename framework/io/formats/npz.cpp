@@ -64,15 +64,12 @@ Array read_zip_entry(const Zip& zip, const std::string& path, const std::string&
     return naming(name, [&] { return with_zip_entry(zip, path, entry, parse); });
 }
 
-/// SciPy stores "csr" and its kin as a .npy string: the letters after the header's line end.
-std::string scipy_form(const std::string& path) {
-    const Zip zip = open_zip(path);
-    const Handle<zip_file_t, zip_fclose> file(zip_fopen(zip.get(), "format.npy", 0));
-    std::string bytes(256, '\0');
-    if (file)
-        zip_fread(file.get(), bytes.data(), bytes.size());
-    std::erase(bytes, '\0');
-    return bytes.substr(bytes.rfind('\n') + 1);
+std::optional<std::string> word_in(const Zip& zip, const std::string& name) {
+    const Handle<zip_file_t, zip_fclose> file(zip_fopen(zip.get(), (name + ".npy").c_str(), 0));
+    std::string bytes(1024, '\0');
+    const zip_int64_t count = file ? zip_fread(file.get(), bytes.data(), bytes.size()) : 0;
+    bytes.resize(static_cast<std::size_t>(std::max<zip_int64_t>(count, 0)));
+    return npy_word(bytes);
 }
 
 void add_zip_entry(zip_t* zip, const std::string& name, std::string_view header,
@@ -98,17 +95,29 @@ void add_zip_entry(zip_t* zip, const std::string& name, std::string_view header,
 
 } // namespace
 
-std::optional<std::string> read_zip_text(const std::string& path, const std::string& name) {
+void read_zip_pieces(const std::string& path, const std::string& name,
+                     const std::function<void(std::string_view)>& use) {
     const Zip zip = open_zip(path);
     zip_stat_t entry{};
     if (zip_stat(zip.get(), name.c_str(), ZIP_FL_NOCASE, &entry) != 0)
-        return std::nullopt;
-    return with_zip_entry(zip, path, entry, [&](const ReadBytes& read, std::size_t size) {
-        require_memory(size, 1, name);
-        std::string text(size, '\0');
-        read(text.data(), size);
-        return text;
+        return;
+    with_zip_entry(zip, path, entry, [&](const ReadBytes& read, std::size_t size) {
+        for (std::string piece; size > 0; size -= piece.size()) {
+            piece.resize(std::min<std::size_t>(size, 1 << 18));
+            read(piece.data(), piece.size());
+            use(piece);
+        }
+        return true;
     });
+}
+
+Words npz_words(const std::string& path, const std::vector<std::string>& names) {
+    const Zip zip = open_zip(path);
+    Words words;
+    for (const std::string& name : names)
+        if (auto word = word_in(zip, name))
+            words.emplace(name, std::move(*word));
+    return words;
 }
 
 bool is_xlsx(const std::string& path) {
@@ -136,7 +145,7 @@ Matrix read_npz(const Source& source) {
         return read_zip_entry(zip, source.path, name);
     };
     if (source.name.empty() && is_scipy_sparse(names))
-        return read_scipy_sparse(scipy_form(source.path), read);
+        return read_scipy_sparse(word_in(zip, "format").value_or(""), read);
     if (source.name.empty() && is_network(names))
         return read_network(names, read);
     return read(chosen_name(source, names));

@@ -80,6 +80,20 @@ bool looks_like_data(std::string_view cell) {
            std::find(missing.begin(), missing.end(), lower) != missing.end();
 }
 
+std::optional<double> parse_truth(std::string_view cell) {
+    const std::string word = lower_case(cell);
+    return word == "true"    ? std::optional(1.0)
+           : word == "false" ? std::optional(0.0)
+                             : std::nullopt;
+}
+
+bool is_date(std::string_view cell) {
+    const auto has = [&](char mark, int times) { return std::ranges::count(cell, mark) >= times; };
+    return cell.find_first_of("0123456789") == 0 &&
+           cell.find_first_not_of("0123456789-/.: +TZAPM") == std::string_view::npos &&
+           (has('-', 2) || has('/', 2) || has('.', 2) || has(':', 1)) && !is_number(cell);
+}
+
 std::vector<Line> sample_of(std::span<const Line> rows) {
     constexpr std::size_t most_bytes = 200'000;
     const std::size_t wanted = std::clamp<std::size_t>(

@@ -6,10 +6,10 @@
 namespace proxkit::io {
 namespace {
 
-using Words = std::initializer_list<std::string_view>;
+using Vocabulary = std::initializer_list<std::string_view>;
 
 /// Whether one of the runs of letters in `text` is among `words`, in any case.
-bool holds_word(std::string_view text, Words words) {
+bool holds_word(std::string_view text, Vocabulary words) {
     const std::string lower = lower_case(text);
     constexpr std::string_view letters = "abcdefghijklmnopqrstuvwxyz";
     for (auto start = lower.find_first_of(letters); start != std::string::npos;) {
@@ -77,11 +77,11 @@ std::optional<detail::Omission> omission_above(Rows& rows) {
 
 bool names_a_summary(std::string_view cell) {
     const std::string label = lower_case(cell.substr(0, cell.find_last_not_of(":. ") + 1));
-    return std::ranges::count(Words{"total",   "totals",  "grand total", "sum",        "sums",
-                                    "mean",    "average", "avg",         "median",     "std",
-                                    "stdev",   "summe",   "gesamt",      "mittelwert", "somme",
-                                    "moyenne", "suma",    "totale",      "totaal",     "σ",
-                                    "Σ",       "合计"},
+    return std::ranges::count(Vocabulary{"total",   "totals",  "grand total", "sum",        "sums",
+                                         "mean",    "average", "avg",         "median",     "std",
+                                         "stdev",   "summe",   "gesamt",      "mittelwert", "somme",
+                                         "moyenne", "suma",    "totale",      "totaal",     "σ",
+                                         "Σ",       "合计"},
                               label) > 0;
 }
 

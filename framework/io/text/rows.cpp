@@ -46,19 +46,25 @@ std::size_t leading_empties(const Cells& cells) {
     return static_cast<std::size_t>(first - cells.begin());
 }
 
-Rows::Rows(std::string_view text, const std::string& picks, std::optional<char> known,
-           const Notices& notice)
+Rows::Rows(std::string_view text, const std::string& picks, Cell kind, const Notices& notice)
     : notice_(notice), has_picks_(!picks.empty()) {
     split(picks, ',', cells_);
     for (const std::string_view pick : cells_)
         if (!pick.empty() && !looks_like_data(pick))
             picked_names_.push_back(lower_case(pick));
-    collect(text);
-    settle_separator(known);
+    const auto most = static_cast<std::size_t>(std::count(text.begin(), text.end(), '\n')) + 1;
+    require_memory(most, sizeof(Line), "the table");
+    data.reserve(most);
+    if (kind == Cell::typed) {
+        collect_typed(text);
+    } else {
+        collect(text);
+        settle_separator();
+    }
     find_columns();
     find_data();
     find_header();
-    if (names.empty())
+    if (names.empty() && kind == Cell::text)
         take_commented_header(text);
 }
 
@@ -67,10 +73,13 @@ const Cells& Rows::cells_of(const Line& row) {
     return cells_;
 }
 
+void Rows::collect_typed(std::string_view text) {
+    separator = '\t';
+    for (Lines lines(text); const auto row = lines.next();)
+        data.push_back(*row);
+}
+
 void Rows::collect(std::string_view text) {
-    const auto most = static_cast<std::size_t>(std::count(text.begin(), text.end(), '\n')) + 1;
-    require_memory(most, sizeof(Line), "the table");
-    data.reserve(most);
     for (Lines lines(text); const auto line = lines.next();)
         if (line->is_comment())
             comments.push_back(line->number);
@@ -89,7 +98,8 @@ void Rows::collect(std::string_view text) {
     }
 }
 
-void Rows::settle_separator(std::optional<char> known) {
+void Rows::settle_separator() {
+    std::optional<char> known;
     // Excel's way to declare it.
     const std::string first = data.empty() ? "" : lower_case(data.front().text);
     if (const auto at = first.find("sep="); at <= 1 && first.size() > at + 4) {
@@ -152,7 +162,12 @@ void Rows::find_data() {
     // Among many words, a row shows itself only by having its numbers where the others do.
     const Line* heading = nullptr;
     auto first = data.begin();
+    const auto is_filled = [&](const Line& row) { return filled_width(cells_of(row)) > 0; };
     for (; first != data.end(); ++first) {
+        // An empty cell is a spoilt row of data, unless a heading is still to come.
+        if (const auto next = std::find_if(first, data.end(), is_filled);
+            next != data.end() && !is_data(*next))
+            first = next;
         if (is_data(*first) ||
             ((has_picks_ || heading != nullptr) && fills_numeric_columns(*first)) ||
             (heading != nullptr && is_spoilt_record(*first, names_a_pick(*heading))))
@@ -176,9 +191,11 @@ bool Rows::is_data(const Line& row) {
         return true;
     if (filled != width)
         return numbers > 1 && 2 * numbers >= width;
-    return 2 * numbers >= width - margin || std::all_of(cells.begin(), cells.end(), [](auto c) {
-               return c.empty() || looks_like_data(c);
-           });
+    bool has_words = false;
+    for (std::size_t j = 0; j < cells.size(); ++j)
+        has_words = has_words || !(cells[j].empty() || looks_like_data(cells[j]) ||
+                                   (parse_truth(cells[j]) && !is_numeric(j)));
+    return 2 * numbers >= width - margin || !has_words;
 }
 
 bool Rows::fills_numeric_columns(const Line& row) {

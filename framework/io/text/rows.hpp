@@ -1,5 +1,6 @@
 #pragma once
 
+#include "formats.hpp"
 #include "text/dialect.hpp"
 
 #include <string>
@@ -13,9 +14,8 @@ std::size_t leading_empties(const Cells& cells);
 /// A table's text, sorted into titles, a header and rows of data. Columns count from 0.
 class Rows {
 public:
-    /// `picks` is what follows the colon in FILE:a,b. Without a `separator`, it is found.
-    Rows(std::string_view text, const std::string& picks, std::optional<char> separator,
-         const Notices& notice);
+    /// `picks` is what follows the colon in FILE:a,b.
+    Rows(std::string_view text, const std::string& picks, Cell kind, const Notices& notice);
 
     /// Valid until the next call.
     const Cells& cells_of(const Line& row);
@@ -33,7 +33,8 @@ public:
 
 private:
     void collect(std::string_view text);
-    void settle_separator(std::optional<char> known);
+    void collect_typed(std::string_view text);
+    void settle_separator();
     void find_columns();
     void find_data();
     bool is_data(const Line& row);

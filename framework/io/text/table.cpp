@@ -14,15 +14,17 @@ namespace {
 
 class TableParser {
 public:
-    TableParser(std::string_view text, const Source& source, std::optional<char> separator)
+    TableParser(std::string_view text, const Source& source, Cell kind)
         : source_(source), notice_(source.notice), has_picks_(!source.name.empty()),
-          text_size_(text.size()), rows_(text, source.name, separator, source.notice) {
+          is_typed_(kind == Cell::typed), text_size_(text.size()),
+          rows_(text, source.name, kind, source.notice) {
         if (has_picks_)
             columns_ = picked_columns(source.name, rows_.names, rows_.width);
         drop_summaries();
         if (!has_picks_)
             columns_ = numeric_columns();
-        decimal_mark_ = find_decimal_mark(rows_.data, rows_.separator, columns_, notice_);
+        if (!is_typed_)
+            decimal_mark_ = find_decimal_mark(rows_.data, rows_.separator, columns_, notice_);
     }
 
     Contents parse() {
@@ -39,6 +41,7 @@ public:
                     rows_.data.back().number);
         }
         report_nans(table);
+        refuse_infinities(table);
         if (!has_picks_)
             report_counters(table);
 
@@ -97,7 +100,8 @@ private:
         }
     }
 
-    /// Leaves out a named column that has a word in every row, such as an identifier or a remark.
+    /// Leaves out a named column of words or dates, such as identifiers. Some of those may look
+    /// like numbers.
     std::vector<std::size_t> numeric_columns() {
         const std::vector<std::string>& names = rows_.names;
         std::size_t first = rows_.margin;
@@ -105,20 +109,25 @@ private:
             notice_("the first column has no name, so it is taken for row labels and left out");
             first = 1;
         }
-        std::vector<bool> words(rows_.width, !names.empty() && rows_.data.size() > 1);
-        for (auto row = rows_.data.begin();
-             row != rows_.data.end() && std::count(words.begin(), words.end(), true) > 0; ++row) {
-            const Cells& cells = full_cells(*row);
-            for (std::size_t j = 0; j < rows_.width; ++j)
-                words[j] = words[j] && !cells[j].empty() && !looks_like_data(cells[j]);
+        std::vector<std::size_t> words(rows_.width), dates(rows_.width);
+        const std::vector<Line> sample = sample_of(rows_.data);
+        for (std::size_t i = 0; i < sample.size() && !names.empty() && sample.size() > 1; ++i) {
+            const Cells& cells = rows_.cells_of(sample[i]);
+            for (std::size_t j = 0; j < std::min(rows_.width, cells.size()); ++j) {
+                const std::string_view cell = cells[j];
+                words[j] += cell.empty() || looks_like_data(cell) || parse_truth(cell) ? 0 : 1;
+                dates[j] += is_date(cell) ? 1 : 0;
+            }
         }
         std::vector<std::size_t> columns;
         for (std::size_t j = first; j < rows_.width; ++j)
-            if (words[j])
-                notice_("column {} ({}) holds words, not numbers, and is left out", j + 1,
-                        excerpt(names[j]));
+            if (2 * (words[j] + dates[j]) > sample.size())
+                notice_("column {} ({}) holds {}, not numbers, and is left out", j + 1,
+                        excerpt(names[j]), dates[j] > words[j] ? "dates or times" : "words");
             else
                 columns.push_back(j);
+        if (columns.empty())
+            fail("the file holds no column of numbers");
         has_labels_ = columns.size() > 1 && columns.size() + rows_.margin < rows_.width;
         return columns;
     }
@@ -162,15 +171,24 @@ private:
 
     [[nodiscard]] double value_of(std::string_view cell, const Line& row,
                                   std::size_t column) const {
-        if (const auto value = parse_cell(cell, decimal_mark_))
+        if (const auto value = is_typed_ ? parse_number(cell) : parse_cell(cell, decimal_mark_))
             return *value;
+        if (const auto truth = parse_truth(cell); truth && !rows_.is_numeric(column))
+            return *truth;
+        if (is_typed_ && cell == uncalculated)
+            fail("line {}, column {}: the formula was never calculated; open the file in a "
+                 "spreadsheet and save it",
+                 row.number, column + 1);
         std::string hint;
-        if (is_number(cell))
+        if (is_number(cell) && is_typed_)
+            hint = " but a text; convert the column to numbers";
+        else if (is_number(cell))
             hint = decimal_mark_ == '.' ? " in a table of decimal points"
                                         : " in a table of decimal commas";
         else if (!rows_.is_numeric(column) && rows_.width > 1 && !has_picks_)
             hint = fmt::format("; {}:a,b or {}:2-4 picks columns", source_.path, source_.path);
-        else if (row.number == rows_.data.front().number && rows_.names.empty() && !cell.empty())
+        else if (row.number == rows_.data.front().number && rows_.names.empty() && !cell.empty() &&
+                 !is_typed_)
             hint = "; if this line is a title or header, start it with #";
         else if (source_.options.positional)
             hint = "; nan marks a reading that was lost";
@@ -178,6 +196,17 @@ private:
             fail("line {}, column {}: the cell is empty{}", row.number, column + 1, hint);
         fail("line {}, column {}: {} is not a number{}", row.number, column + 1, excerpt(cell),
              hint);
+    }
+
+    [[nodiscard]] std::string place_of(std::size_t i) const {
+        return fmt::format("line {}, column {}", rows_.data[i / columns_.size()].number,
+                           columns_[i % columns_.size()] + 1);
+    }
+
+    void refuse_infinities(const Array& table) const {
+        for (std::size_t i = 0; source_.options.refuses_infinity && i < table.size(); ++i)
+            if (std::isinf(table[i]))
+                fail("{} is {}, and must be a finite number", place_of(i), table[i]);
     }
 
     void report_nans(const Array& table) const {
@@ -190,8 +219,7 @@ private:
             return;
         const auto others = std::ranges::count_if(all, is_nan) - 1;
         const std::string place =
-            fmt::format("line {}, column {} is NaN{}", rows_.data[first / columns_.size()].number,
-                        columns_[first % columns_.size()] + 1,
+            fmt::format("{} is NaN{}", place_of(first),
                         others > 0 ? fmt::format(", like {} more", others) : "");
         if (source_.options.nan == Nan::refuse)
             fail("{}, and must be a finite number", place);
@@ -231,7 +259,7 @@ private:
 
     const Source& source_;
     const Notices& notice_;
-    bool has_picks_;
+    bool has_picks_, is_typed_;
     std::size_t text_size_;
     Rows rows_;
     std::vector<std::size_t> columns_; ///< Those that are read.
@@ -241,8 +269,8 @@ private:
 
 } // namespace
 
-Contents parse_table(std::string_view text, const Source& source, std::optional<char> separator) {
-    return TableParser(text, source, separator).parse();
+Contents parse_table(std::string_view text, const Source& source, Cell kind) {
+    return TableParser(text, source, kind).parse();
 }
 
 void write_table(const Target& target, const Array& array, char separator) {

@@ -17,41 +17,73 @@ public:
             .example = "adjoint(of=gradient, shape=[5, 7])"};
     }
 
-    explicit Adjoint(const Setup& setup)
-        : Adjoint(setup.linear_operator<T>("of", inner_domain(setup))) {}
+    explicit Adjoint(const Setup& setup) : Adjoint(inner(setup)) {}
 
 private:
     explicit Adjoint(std::unique_ptr<LinearOperator<T>> map)
         : LinearOperator<T>(map->range(), map->domain(), traits_of(*map)), map_(std::move(map)) {}
 
-    /// A domain on which A has the given shape as its range.
-    static std::optional<Shape> inner_domain(const Setup& setup) {
+    using Map = std::unique_ptr<LinearOperator<T>>;
+
+    static Map inner(const Setup& setup) {
         if (setup.has("shape"))
-            return Shape(setup.extents("shape").extents(),
-                         setup.has_shape() && setup.shape().is_complex());
+            return setup.linear_operator<T>("of",
+                                            Shape(setup.extents("shape").extents(),
+                                                  setup.has_shape() && setup.shape().is_complex()));
         if (!setup.has_shape())
-            return {};
-        const Spec& spec = setup.value("of").specs()->front();
+            return setup.linear_operator<T>("of", {});
+        // Two adjoints cancel, and need no guess.
+        const Spec* core = &setup.value("of").specs()->front();
+        bool is_cancelled = false;
+        for (; core->name == "adjoint" && core->arguments.size() == 1 &&
+               core->arguments.contains("of") && core->arguments.at("of").specs() != nullptr;
+             is_cancelled = !is_cancelled)
+            core = &core->arguments.at("of").specs()->front();
+        if (!is_cancelled)
+            return with_range(setup, *core);
+        const Shape range =
+            setup.registry().notifying({}).linear_operator<T>(*core, setup.shape())->range();
+        return setup.registry().linear_operator<T>(
+            {"adjoint", {{"of", *core}, {"shape", setup.shape()}}}, range);
+    }
+
+    /// A on a domain where it has the given shape as its range. A may be an adjoint too, so it is
+    /// never made twice on one domain: that would double the work at each level.
+    static Map with_range(const Setup& setup, const Spec& spec) {
         const Shape& range = setup.shape();
         const Shape rest =
             support::axes_between(range, std::min<std::size_t>(range.rank(), 1), range.rank());
         // A may keep the shape, or stack planes of it, or know its own domain, with more columns.
         std::vector<Shape> guesses{range, rest};
-        const auto alone = support::attempt<T>(setup, spec, {});
+        Map alone = support::attempt<T>(setup, spec, {});
         if (alone)
             guesses.insert(guesses.begin(), {Shape(alone->domain().extents(), range.is_complex()),
                                              support::joined(alone->domain(), rest)});
-        std::string near_miss;
-        for (const Shape& guess : guesses)
-            if (const auto map = support::attempt<T>(setup, spec, guess)) {
-                if (map->range() == range)
-                    return guess;
-                near_miss = map->label() + " maps " + guess.text() + " to " + map->range().text();
+        std::string near_miss, refusal;
+        for (auto guess = guesses.begin(); guess != guesses.end(); ++guess) {
+            if (std::find(guesses.begin(), guess, *guess) != guess)
+                continue;
+            const auto notices = std::make_shared<std::vector<std::string>>();
+            const Registry held = setup.registry().notifying(
+                [notices](const std::string& notice) { notices->push_back(notice); });
+            try {
+                Map map = held.linear_operator<T>(spec, *guess);
+                if (map->range() == range) {
+                    for (const std::string& notice : *notices)
+                        setup.registry().warn(notice);
+                    return map;
+                }
+                near_miss = map->label() + " maps " + guess->text() + " to " + map->range().text();
+            } catch (const Error& error) {
+                refusal = refusal.empty() ? error.what() : refusal;
             }
-        if (!alone && !near_miss.empty())
-            throw Error("its argument has shape " + range.text() + ", but " + near_miss +
-                        "; give shape, which is what that operator acts on");
-        return alone ? alone->domain() : range; // Making A there will tell what is wrong.
+        }
+        if (alone) // The registry will tell how its range differs.
+            return alone;
+        throw Error(near_miss.empty()
+                        ? refusal
+                        : "its argument has shape " + range.text() + ", but " + near_miss +
+                              "; give shape, which is what that operator acts on");
     }
 
     static OperatorTraits traits_of(const LinearOperator<T>& map) {

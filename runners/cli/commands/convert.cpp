@@ -1,5 +1,6 @@
 #include "command.hpp"
 #include "options/picture_options.hpp"
+#include "parsing/values.hpp"
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
@@ -66,11 +67,11 @@ int convert_command(Invocation& invocation) {
     const Given given(
         {"convert IN [OUT] [OPTIONS]",
          "Shows what proxkit reads from a file, and writes that in the format of OUT's extension:\n"
-         ".npy, .npz, .mat, .csv, .tsv, .cfl, .png or .tif. FILE:NAME picks a variable or "
+         ".npy, .npz, .h5, .mat, .csv, .tsv, .cfl, .png or .tif. FILE:NAME picks a variable or "
          "columns.",
          1,
          2,
-         {{"Options", picture_options()}},
+         {{"Input", {unwritten_option()}}, {"Pictures", picture_options()}},
          {"proxkit convert readings.csv", "proxkit convert scan.mat:kspace k.npy"}},
         invocation.words);
     const std::string& input = given.operands.front();
@@ -80,7 +81,10 @@ int convert_command(Invocation& invocation) {
     if (writes)
         io::check_writable(output, {input});
 
-    const detail::Loaded loaded = detail::load(input, {.own_units = how.own_units, .notify = warn});
+    const detail::Loaded loaded =
+        detail::load(input, {.own_units = how.own_units,
+                             .notify = warn,
+                             .takes_unwritten = given.has("accept-unwritten")});
     const io::Table table{loaded.names, loaded.array()};
     how.like = loaded.metadata;
     how.own_type = true;

@@ -17,8 +17,9 @@ namespace {
 using imaging::Conventions;
 using imaging::Recording;
 
-Recording recording_in(const std::string& file) {
-    const detail::Loaded loaded = detail::load(file, {.positional = true, .notify = warn});
+Recording recording_in(const std::string& file, bool takes_unwritten) {
+    const detail::Loaded loaded = detail::load(
+        file, {.positional = true, .notify = warn, .takes_unwritten = takes_unwritten});
     return {loaded.array(), loaded.omissions};
 }
 
@@ -68,9 +69,12 @@ imaging::Measurements measurements_of(const Array& readings, Conventions convent
 }
 
 int import_command(Invocation& invocation) {
-    const Given given(import_usage(), invocation.words);
+    Usage usage = import_usage();
+    usage.groups.front().options.push_back(unwritten_option());
+    const Given given(usage, invocation.words);
     const std::string& output = given.text("output");
     ValueReader reader(invocation.registry());
+    reader.takes_unwritten = given.has("accept-unwritten");
     const Conventions conventions = read_conventions(given, reader);
     std::vector<std::string> files{given.operands.front()};
     if (given.has("negative"))
@@ -79,7 +83,9 @@ int import_command(Invocation& invocation) {
     io::check_writable(output, reader.files);
 
     std::vector<Recording> recordings(files.size());
-    std::ranges::transform(files, recordings.begin(), recording_in);
+    std::ranges::transform(files, recordings.begin(), [&](const std::string& file) {
+        return recording_in(file, reader.takes_unwritten);
+    });
     std::string file; // The one that messages speak of.
     std::vector<Doubt> doubts;
     const imaging::Remarks remarks{[&](const std::string& notice) { warn(file + ": " + notice); },

@@ -18,6 +18,7 @@ namespace proxkit::cli {
 namespace {
 
 Usage with_common_options(Usage usage) {
+    usage.groups.push_back({"Input", {unwritten_option()}});
     usage.groups.push_back(Outputs::options());
     usage.groups.push_back(solver_options());
     usage.groups.push_back(checkpoint_options());
@@ -60,14 +61,18 @@ int solve_command(Invocation& invocation) {
     const Declaration* named = words.front() == "custom"
                                    ? nullptr
                                    : &registry.find(Kind::problem, words.front()).declaration;
-    const Given given = config.merged(
-        with_common_options(named != nullptr ? problem_usage(*named) : custom_usage()),
-        {words.begin() + 1, words.end()});
+    Usage usage = named != nullptr ? problem_usage(*named) : custom_usage();
+    const bool has_columns = named != nullptr && named->input == Declaration::Input::dataset &&
+                             std::ranges::count(named->parameters, "names", &Parameter::name) == 0;
+    if (has_columns)
+        usage.groups.front().options.push_back(CoefficientTable::option());
+    const Given given = config.merged(with_common_options(usage), {words.begin() + 1, words.end()});
 
     Outputs outputs(given);
     // Counts must be in one unit with their whites, which may be a number.
     const bool is_scan = named != nullptr && named->input == Declaration::Input::scan;
     ValueReader reader(registry, outputs.keeps_units() || (is_scan && given.has("whites")));
+    reader.takes_unwritten = given.has("accept-unwritten");
     if (given.has("config"))
         reader.files.push_back(given.text("config"));
     Options options = read_solver_options(given, reader);
@@ -98,6 +103,8 @@ int solve_command(Invocation& invocation) {
             reader.metadata[given.operands.empty() ? "" : given.operands.front()];
         take_hints(input, *named, outputs.keeps_units(), spec);
         like = solution_metadata(input, *named, spec);
+        if (has_columns && given.has("names"))
+            outputs.coefficients.emplace(given, reader.columns);
         problem = (is_saved ? unhurried : registry).problem(spec);
         if (takes_slabs(*named))
             like.spacing = spacing_of_scan(spec, problem.estimates);

@@ -67,7 +67,7 @@ studies::Request request_on_problem(const Registry& registry, const std::string&
     usage.synopsis.replace(0, usage.synopsis.find(' '), "study schemes --problem");
     usage.synopsis.replace(usage.synopsis.rfind("OUT"), 3, "DIR");
     usage.examples.clear();
-    usage.groups.push_back(study_options({"problem", "scheme", "iterations", "optimum"}));
+    usage.groups.push_back(study_options({"problem", "scheme", "iterations", "optimum", "truth"}));
     const Given given(usage, words);
 
     studies::Request request{.study = "schemes",

@@ -91,7 +91,7 @@ Usage custom_usage() {
          shape_options("Of x or, after 'NAME:', of a block, where no operator or array tells it."))
         group.options.push_back({option.name, option.value, option.help, !option.value.empty()});
     return {.synopsis =
-                "solve custom [--f SPEC] --g SPEC [--A SPEC] [--g SPEC [--A SPEC] ...] -o OUT",
+                "solve custom [--f SPEC] [--g SPEC [--A SPEC]]... [--h SPEC [--A SPEC]]... -o OUT",
             .description = std::string(custom_summary) +
                            ".\n\nA SPEC is a name from 'proxkit list', with any arguments that "
                            "'proxkit describe' shows:\nl1(weight=0.1), squared-l2(center=b.npy), "

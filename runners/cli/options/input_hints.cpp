@@ -59,6 +59,27 @@ void doubt_units(const Array& image, double white, const Spec& problem) {
                             name, found->second.describe(), white, least, most));
 }
 
+/// The option's sides replace the file's, unless they only give the proportions of those.
+void take_spacing(const Value& given, detail::Metadata& like) {
+    const std::size_t rank = like.axes.find('Z') != std::string::npos ? 3 : 2;
+    const Array sides = given.array() != nullptr    ? *given.array()
+                        : given.number() != nullptr ? Array(std::vector{*given.number()})
+                                                    : Array();
+    if (sides.empty())
+        return;
+    std::vector<double> own(rank); // The first of three may be time's.
+    bool is_alike = like.spacing.size() == rank;
+    for (std::size_t k = 0; k < rank; ++k) {
+        own[k] = sides[(std::max(sides.size(), rank) - rank + k) % sides.size()];
+        is_alike =
+            is_alike && std::abs(own[k] / own[0] * like.spacing[0] / like.spacing[k] - 1) < 0.01;
+    }
+    if (is_alike && like.unit != "inch") // A resolution in dots per inch is no one's measurement.
+        return;
+    like.spacing = own;
+    like.unit.clear();
+}
+
 } // namespace
 
 void take_hints(const detail::Metadata& input, const Declaration& declaration, bool own_units,
@@ -72,10 +93,6 @@ void take_hints(const detail::Metadata& input, const Declaration& declaration, b
     const Array* image = operand_of(declaration, problem);
     if (image == nullptr || !chooses_axis(declaration, "channels"))
         return;
-    if (input.axes.starts_with("TZ") || input.axes.starts_with("QQ"))
-        throw Error(fmt::format("the image has shape {} and the axes {}, and must have at most 3 "
-                                "beside its channels; save one volume of it",
-                                image->shape().text(), input.axes));
     if (input.axes.ends_with('C') && word_of(problem, "channels", "") == "first")
         throw Error(
             "--channels is first, but this file's channels are known, and are read as the last "
@@ -127,12 +144,17 @@ detail::Metadata solution_metadata(const detail::Metadata& input, const Declarat
         channels == "last" ||
         (channels == "auto" && (shape.rank() == 4 || (shape.rank() == 3 && shape[2] <= 4)));
     detail::Metadata like = input;
-    if (shape.rank() == 3 || shape.rank() == 4) {
+    if (shape.rank() == 5 || (shape.rank() == 4 && channels == "none")) {
+        like.axes = shape.rank() == 5 ? "TZYXC" : "TZYX";
+    } else if (shape.rank() == 3 || shape.rank() == 4) {
         const std::string space = shape.rank() == 4 || (!is_last && channels != "first")
                                       ? (input.axes.starts_with('T') ? "TYX" : "ZYX")
                                       : "YX";
         like.axes = channels == "first" ? "C" + space : is_last ? space + "C" : space;
     }
+    if (const auto given = problem.arguments.find("spacing");
+        given != problem.arguments.end() && shape.rank() > 1)
+        take_spacing(given->second, like);
     return like;
 }
 

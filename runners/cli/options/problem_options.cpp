@@ -7,6 +7,8 @@
 
 #include <fmt/format.h>
 
+#include <filesystem>
+
 namespace proxkit::cli {
 namespace {
 
@@ -46,7 +48,8 @@ Arguments scan_arguments(const Declaration& declaration, const Given& given, Val
                                             {.nan = detail::ReadOptions::Nan::accept,
                                              .own_units = reader.own_units(),
                                              .notify = warn,
-                                             .slab = reader.slab});
+                                             .slab = reader.slab,
+                                             .takes_unwritten = reader.takes_unwritten});
     reader.metadata[file] = scan.metadata;
     if (given.has("arc") || given.has("angles"))
         for (const char* name : {"arc", "angles", "radians"})
@@ -69,9 +72,11 @@ Arguments operand_arguments(const Declaration& declaration, const Given& given,
             arguments.erase("variance");
         return arguments;
     }
-    if (declaration.input == Input::scan)
+    const bool is_typed_out =
+        (file.starts_with('[') && file.ends_with(']')) || detail::to_numbers(file);
+    if (declaration.input == Input::scan && (!is_typed_out || std::filesystem::exists(file)))
         return scan_arguments(declaration, given, reader);
-    if (declaration.input == Input::first_parameter || given.operands.size() == 2) {
+    if (declaration.input != Input::dataset || given.operands.size() == 2) {
         Arguments arguments;
         for (std::size_t i = 0; i < given.operands.size(); ++i)
             arguments.emplace(parameters.at(i).name,
@@ -79,9 +84,12 @@ Arguments operand_arguments(const Declaration& declaration, const Given& given,
         return arguments;
     }
     reader.files.push_back(file);
-    io::Dataset data =
-        detail::load_dataset(file, given.text_or("response", ""),
-                             {.nan = detail::ReadOptions::Nan::refuse, .notify = warn});
+    io::Dataset data = detail::load_dataset(file, given.text_or("response", ""),
+                                            {.nan = detail::ReadOptions::Nan::refuse,
+                                             .notify = warn,
+                                             .takes_unwritten = reader.takes_unwritten,
+                                             .refuses_infinity = true});
+    reader.columns = data.names;
     return {{parameters.at(0).name,
              std::visit([](auto& samples) { return Value(std::move(samples)); }, data.features)},
             {parameters.at(1).name, data.response}};

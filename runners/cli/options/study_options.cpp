@@ -1,5 +1,7 @@
 #include "study_options.hpp"
 
+#include "parsing/text.hpp"
+
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
@@ -23,6 +25,32 @@ std::vector<double> numbers_or(const Given& given, std::string_view name,
         numbers.push_back(*number);
     }
     return numbers;
+}
+
+/// The steps are the solver's options, so the parser of a SPEC must not see them.
+Spec scheme_with_steps(const std::string& text, ValueReader& reader) {
+    const std::size_t open = text.find('('), close = text.rfind(')');
+    if (open == std::string::npos || close == std::string::npos || close < open)
+        return reader.spec(Kind::scheme, text);
+    Arguments steps;
+    std::vector<std::string> others;
+    for (std::size_t start = open + 1, end = 0; start < close; start = end + 1) {
+        end = std::min(text.find(',', start), close);
+        const std::string argument = text.substr(start, end - start),
+                          bare = replaced(argument, " ", ""), name = bare.substr(0, bare.find('='));
+        const auto step = name == "sigma" || name == "tau"
+                              ? to_number(bare.substr(bare.find('=') + 1))
+                              : std::nullopt;
+        if (step)
+            steps.emplace(name, *step);
+        else
+            others.push_back(argument);
+    }
+    Spec scheme =
+        reader.spec(Kind::scheme, fmt::format("{}{}{}", text.substr(0, open + 1),
+                                              fmt::join(others, ","), text.substr(close)));
+    scheme.arguments.merge(steps);
+    return scheme;
 }
 
 } // namespace
@@ -49,13 +77,15 @@ OptionGroup study_options(const std::vector<std::string>& names) {
          fmt::format("The limit on each run that has a stopping rule; by default {}.",
                      paper.max_iter)},
         {"scheme", "SPEC",
-         fmt::format("One of the schemes to compare; repeat it. By default {}.",
+         fmt::format("One of the schemes to compare; repeat it. It may have steps of its own, as "
+                     "in cp-yyx(sigma=5). By default {}.",
                      fmt::join(schemes, ", ")),
          true},
         {"problem", "NAME",
          "Compare the schemes on this problem instead of images. It takes its input and options "
          "as in 'proxkit solve NAME'."},
         {"optimum", "X", "The problem's least objective. By default a long run finds it."},
+        {"truth", "FILE", "The problem's true x, for curves of the SNR. An image is its own."},
         {"seed", "N", "Of the measurement pattern and the random starts; by default 0."}};
     std::erase_if(
         options, [&](const Option& option) { return std::ranges::count(names, option.name) == 0; });
@@ -84,7 +114,11 @@ studies::Settings read_study_settings(const Given& given, ValueReader& reader) {
         settings.schemes.clear();
     for (const auto& [name, text] : given.options)
         if (name == "scheme")
-            settings.schemes.push_back({text, reader.spec(Kind::scheme, text)});
+            settings.schemes.push_back({text, scheme_with_steps(text, reader)});
+    if (given.has("truth") && !given.has("problem"))
+        throw Error("--truth goes with --problem; an image is its own truth");
+    if (given.has("truth"))
+        settings.truth = reader.array(given.text("truth"));
     if (given.has("problem")) // Any option of the names below is then the problem's own.
         return settings;
 

@@ -80,6 +80,8 @@ std::vector<Setting> settings_in(const std::string& path) {
         if (!line.empty() && !is_heading)
             settings.push_back(setting_of(line, place));
     }
+    if (settings.empty())
+        warn(path + ": the configuration file sets no option");
     return settings;
 }
 

@@ -11,18 +11,20 @@
 namespace proxkit::cli {
 namespace {
 
+using Nan = detail::ReadOptions::Nan;
+
 bool is_bracketed(const std::string& text) {
     return text.starts_with('[') && text.ends_with(']');
 }
 
 } // namespace
 
-detail::Loaded ValueReader::load(const std::string& source, bool has_gaps, bool positional,
-                                 bool by_rows) {
-    using Nan = detail::ReadOptions::Nan;
+detail::Loaded ValueReader::load(const std::string& source, detail::ReadOptions how) {
     files.push_back(source);
-    detail::Loaded loaded = detail::load(source, {has_gaps ? Nan::accept : Nan::refuse, positional,
-                                                  own_units_, warn, by_rows ? slab : std::nullopt});
+    how.own_units = own_units_;
+    how.notify = warn;
+    how.takes_unwritten = takes_unwritten;
+    detail::Loaded loaded = detail::load(source, how);
     metadata[source] = loaded.metadata;
     omissions[source] = loaded.omissions;
     return loaded;
@@ -30,10 +32,17 @@ detail::Loaded ValueReader::load(const std::string& source, bool has_gaps, bool 
 
 detail::ReadFile ValueReader::file_reader() {
     return [this](const Parameter& parameter, const std::string& source) -> Value {
+        const auto is_reached = [](Parameter::Bound bound) {
+            return std::isinf(bound.value) && bound.included;
+        };
         detail::Loaded loaded =
-            load(source, parameter.gaps, false, detail::is_by_rows(parameter.name));
+            load(source, {.nan = parameter.gaps ? Nan::accept : Nan::refuse,
+                          .slab = detail::is_by_rows(parameter.name) ? slab : std::nullopt,
+                          .refuses_infinity =
+                              !is_reached(parameter.lower) && !is_reached(parameter.upper)});
         if (parameter.type != Parameter::Type::matrix)
             return loaded.array();
+        columns = loaded.names;
         return std::visit([](auto& read) { return Value(std::move(read)); }, loaded.values);
     };
 }
@@ -42,7 +51,8 @@ Array ValueReader::array(const std::string& text, bool positional) {
     if (const std::optional<Array> list = detail::to_numbers(text))
         return *list;
     if (!is_bracketed(text))
-        return load(text, false, positional).array();
+        return load(text, {.nan = Nan::refuse, .positional = positional, .refuses_infinity = true})
+            .array();
     const Value read = value(Parameter::array("the array", "").may_be_infinite(), text);
     return *read.array();
 }
@@ -84,6 +94,11 @@ Value ValueReader::value(const Parameter& parameter, const std::string& text) {
     default:
         return text; // The declaration's check refuses it, with the rule.
     }
+}
+
+Option unwritten_option() {
+    return {"accept-unwritten", "",
+            "Reads what was never written to an HDF5 dataset as its fill value, by default 0."};
 }
 
 std::vector<Option> shape_options(const std::string& help) {

@@ -22,6 +22,8 @@ public:
     /// Whether an image's integers are read as they are.
     [[nodiscard]] bool own_units() const { return own_units_; }
 
+    bool takes_unwritten = false;
+    std::vector<std::string> columns; ///< The names of those of the last matrix, if it has any.
     std::optional<detail::Slab> slab; ///< Of a scan, and of the arrays that go with its rows.
     std::vector<std::string> files;   ///< No output may replace one of these.
     /// What each of those holds beside its values.
@@ -30,12 +32,13 @@ public:
 
 private:
     [[nodiscard]] detail::ReadFile file_reader();
-    [[nodiscard]] detail::Loaded load(const std::string& source, bool has_gaps, bool positional,
-                                      bool by_rows = false);
+    [[nodiscard]] detail::Loaded load(const std::string& source, detail::ReadOptions how);
 
     const Registry& registry_;
     bool own_units_;
 };
+
+Option unwritten_option();
 
 /// --shape and --complex.
 std::vector<Option> shape_options(const std::string& help);

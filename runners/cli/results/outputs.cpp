@@ -151,9 +151,13 @@ void Outputs::write(const Result& result) const {
             detail::save(path, is_picture(path) ? pictured(array) : array, how_);
         };
         const std::vector<std::string> files = files_of_x();
-        for (std::size_t k = 0; k < files.size(); ++k)
-            takes_all_blocks_ ? io::write_arrays(x_, result.blocks)
-                              : save(files[k], files.size() > 1 ? result.path[k].x : result.x);
+        if (coefficients)
+            io::write_text(x_, coefficients->text(result));
+        else if (takes_all_blocks_)
+            io::write_arrays(x_, result.blocks);
+        else
+            for (std::size_t k = 0; k < files.size(); ++k)
+                save(files[k], files.size() > 1 ? result.path[k].x : result.x);
         for (const auto& [name, file] : blocks_)
             detail::save(file, result.blocks.at(name), how_);
         if (!y_.empty())

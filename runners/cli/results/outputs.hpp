@@ -1,6 +1,6 @@
 #pragma once
 
-#include "parsing/options.hpp"
+#include "coefficients.hpp"
 
 #include <proxkit/detail/files.hpp>
 #include <proxkit/detail/scrutiny.hpp>
@@ -26,6 +26,8 @@ public:
     void write(const Result& result) const;
     /// The sheet of a weight that was chosen or listed, which takes some more solves.
     void write_curve(const Registry& registry, const Result& result, const Options& options) const;
+
+    std::optional<CoefficientTable> coefficients; ///< If x is to be written as that.
 
 private:
     /// With its channels last, as pictures have them.

@@ -1,6 +1,7 @@
 #include "slabs.hpp"
 
 #include "command.hpp"
+#include "options/checkpoints.hpp"
 #include "options/input_hints.hpp"
 #include "options/picture_options.hpp"
 #include "options/problem_options.hpp"
@@ -207,15 +208,14 @@ std::size_t Slabs::resume(Result& result) const {
     return std::clamp(static_cast<std::size_t>(state[0]), part_.begin, part_.end);
 }
 
-void Slabs::save(std::size_t next, const Result& result) const {
+Checkpoint Slabs::checkpoint_at(std::size_t next, const Result& result) const {
     const std::vector<double> state{static_cast<double>(next),
                                     static_cast<double>(result.status),
                                     static_cast<double>(result.evidence),
                                     static_cast<double>(result.iterations),
                                     result.objective,
                                     result.seconds};
-    io::write_arrays(given_.text("checkpoint"),
-                     {{"slabs", Array(state)}, {"command", signature()}});
+    return {{"slabs", Array(state)}, {"command", signature()}};
 }
 
 Result Slabs::solve(const Registry& registry, Options options) {
@@ -235,6 +235,16 @@ Result Slabs::solve(const Registry& registry, Options options) {
     for (const char* name : {"output", "checkpoint"})
         if (given_.has(name))
             io::check_writable(given_.text(name), reader_.files);
+    // Its slices are in the draft, which this run would write over.
+    if (given_.has("checkpoint") && !given_.has("resume") &&
+        std::filesystem::exists(given_.text("checkpoint")) &&
+        std::filesystem::exists(output + ".partial"))
+        throw Error(fmt::format("{0} and {1}.partial hold an unfinished run; --resume {0} goes on "
+                                "with it. To start anew, delete them",
+                                given_.text("checkpoint"), output));
+    const auto write = given_.has("checkpoint") ? checkpoint_writer(given_) : nullptr;
+    bool has_saved =
+        given_.has("resume") && given_.text("resume") == given_.text_or("checkpoint", "");
     std::size_t next = given_.has("resume") ? resume(all) : part_.begin;
 
     ProgressBar bar;
@@ -274,12 +284,14 @@ Result Slabs::solve(const Registry& registry, Options options) {
                 next > part_.begin);
         file->put((next - part_.begin) / bin, slab.x);
         add_slab(all, slab);
-        if (end == part_.end)
+        if (end == part_.end) {
             file->finish();
-        else if (given_.has("checkpoint"))
-            save(end, all);
+        } else if (write) {
+            write(checkpoint_at(end, all));
+            has_saved = true;
+        }
     }
-    if (given_.has("checkpoint")) // Its draft is gone.
+    if (has_saved) // Its draft is gone.
         std::filesystem::remove(given_.text("checkpoint"));
     return all;
 }

@@ -30,7 +30,7 @@ private:
     [[nodiscard]] Array signature() const;
     /// Returns the first row that is still to do.
     std::size_t resume(Result& result) const;
-    void save(std::size_t next, const Result& result) const;
+    [[nodiscard]] Checkpoint checkpoint_at(std::size_t next, const Result& result) const;
 
     const Declaration& declaration_;
     const Given& given_;

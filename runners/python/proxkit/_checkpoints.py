@@ -3,6 +3,7 @@
 import os
 import zipfile
 from contextlib import suppress
+from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -33,11 +34,22 @@ def _take_owner(draft: Path, old: Path) -> None:
         os.chown(draft, status.st_uid, -1)
 
 
+def _set_aside(path: Path) -> None:
+    """As the command does with another run's checkpoint."""
+    if not path.is_file() or path.stat().st_size == 0:
+        return
+    marks = (".earlier" if number == 1 else f".earlier-{number}" for number in count(1))
+    names = (path.with_name(path.stem + mark + path.suffix) for mark in marks)
+    kept = path.rename(next(name for name in names if not os.path.lexists(name)))
+    warn(f"{path} was there already, and is kept as {kept}; resume goes on from a checkpoint")
+
+
 class Writer:
     """Saves each checkpoint of a run. The older one stays whole until the new one is."""
 
-    def __init__(self, path: PathLike) -> None:
+    def __init__(self, path: PathLike, resumed: PathLike | None) -> None:
         self._path = Path(os.path.realpath(path))  # A link stays, and leads to the file.
+        self._is_own = resumed is not None and Path(os.path.realpath(resumed)) == self._path
         self._failing = False
         folder = self._path.parent
         if self._path.is_dir() or not folder.is_dir() or not os.access(folder, os.W_OK):
@@ -51,6 +63,9 @@ class Writer:
                 file.flush()
                 os.fsync(file.fileno())
             _take_owner(draft, self._path)
+            if not self._is_own:
+                _set_aside(self._path)
+                self._is_own = True
             draft.replace(self._path)
             self._failing = False
         except OSError as error:  # To stop here would lose the run that this is to protect.

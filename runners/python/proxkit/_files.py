@@ -34,15 +34,17 @@ def _matrix(read: Any) -> Any:
     return csr_array(read[:3], shape=tuple(read[3]))
 
 
-def read_array(source: PathLike, *, sparse: bool = False) -> Any:
+def read_array(source: PathLike, *, sparse: bool = False, accept_unwritten: bool = False) -> Any:
     """The array in a file of any format that the command reads, or a folder's stack of them.
 
     "FILE:NAME" picks a variable, a table's columns or a TIFF's page. Integer images come in [0, 1].
     With `sparse`, a file of sparse data gives a SciPy matrix, and a table keeps both its axes.
+    `accept_unwritten` reads what an HDF5 dataset lacks as its fill value.
     """
     from . import _data
 
-    return _matrix(_data.read_array(encoded(source, "source"), bool(sparse), warn))
+    name = encoded(source, "source")
+    return _matrix(_data.read_array(name, bool(sparse), bool(accept_unwritten), warn))
 
 
 def read_dataset(
@@ -67,17 +69,19 @@ def read_measurements(source: PathLike) -> dict[str, Array]:
     return as_measurements(_data.read_measurements(encoded(source, "source"), warn))
 
 
-def read_scan(source: PathLike, problem: str = "ct") -> dict[str, Any]:
+def read_scan(
+    source: PathLike, problem: str = "ct", *, accept_unwritten: bool = False
+) -> dict[str, Any]:
     """The arguments of problem("ct"), or of "mri", that a file holds.
 
-    Any file gives `sinogram`. A Data Exchange file adds the whites, the darks and the angles, and a
-    .npz or .mat file each array or number that has a parameter's name.
+    Any file gives `sinogram`, and an image its counts as they are. A Data Exchange or NXtomo file
+    adds the whites, the darks and the angles, and an archive each entry with a parameter's name.
     """
     from . import _data
 
     parameters = declaration(_core.Kind.problem, problem).parameters.values()
     names = [parameter.name for parameter in parameters]
-    scan = _data.read_scan(encoded(source, "source"), names, warn)
+    scan = _data.read_scan(encoded(source, "source"), names, bool(accept_unwritten), warn)
     return {python_name(name): value for name, value in scan.items()}
 
 

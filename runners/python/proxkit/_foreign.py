@@ -45,14 +45,22 @@ def _has_method(value: object, name: str) -> bool:
     return callable(getattr(value, name, None))
 
 
+def _gradient_of(function: Any) -> Any:
+    """PyProximal's is grad, which without hasgrad is that of the Moreau envelope."""
+    name = "grad" if getattr(function, "hasgrad", False) else "gradient"
+    return next(
+        (getattr(function, n) for n in ("gradient", name) if _has_method(function, n)), None
+    )
+
+
 def is_function(value: object) -> bool:
-    return _has_method(value, "prox") or _has_method(value, "gradient")
+    return _has_method(value, "prox") or _gradient_of(value) is not None
 
 
 def smoothness_fault(function: object) -> str | None:
     """Why this object cannot be the smooth term, if it cannot."""
     name, bound = type(function).__name__, getattr(function, "lipschitz", None)
-    if not _has_method(function, "gradient"):
+    if _gradient_of(function) is None:
         return f"{name} has no method gradient(u)"
     if not (isinstance(bound, Real) and 0 <= float(bound) < math.inf):
         held = "missing" if bound is None else repr(bound)
@@ -117,7 +125,7 @@ class FunctionAdapter:
         return float(np.asarray(value).real.item())
 
     def gradient(self, u: Array) -> Array:
-        slope = _called(self._function.gradient, u.ravel())
+        slope = _called(_gradient_of(self._function), u.ravel())
         return _fitted(slope, self._space, f"{self._name}.gradient")
 
     def prox(self, v: Array, step: float) -> Array:

@@ -19,13 +19,19 @@ _PARTS = {
     "_PrecompositionOperator": "f",
     "_SumOperator": "f",
 }
+# Calling f.H gives f's value, and calling f.chain(g) that of g at f's.
+_WITHOUT_VALUE = {"_AdjointOperator", "_ChainOperator"}
 _SLACK = 1e-4
 """Beside other terms, a constraint counts as met this near to its set, against the argument."""
 
 
 def _kind(function: object) -> str | None:
     names = (c.__name__ for c in type(function).__mro__ if c.__module__.startswith("pyproximal."))
-    return next((name for name in names if name in _PARTS), None)
+    return next((name for name in names if name in _PARTS or name in _WITHOUT_VALUE), None)
+
+
+def _unknown(_: Array) -> float:
+    raise NotImplementedError
 
 
 class CompositeValue:
@@ -46,6 +52,8 @@ class CompositeValue:
         kind = _kind(function)
         if kind is None:
             return lambda u: self._part_value(function, u)
+        if kind in _WITHOUT_VALUE:
+            return _unknown
         if kind == "_SumOperator":  # It adds a linear term.
             self._only_indicators = False
         twin: Callable[[Array], float] = copy.copy(function)

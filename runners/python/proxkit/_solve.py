@@ -227,7 +227,7 @@ def solve(
 
     if checkpoint is None and checkpoint_every is not None:
         raise Error("checkpoint_every needs checkpoint, a file to save to")
-    save = None if checkpoint is None else _checkpoints.Writer(checkpoint)
+    save = None if checkpoint is None else _checkpoints.Writer(checkpoint, resume)
     saved = {} if resume is None else _checkpoints.read(resume)
     try:
         result = run(

@@ -7,6 +7,7 @@ mkdir -p "$work/corpus"
 cd "$work"
 
 printf '#include "%s"\n' "$root"/framework/io/{.,formats,text}/*.cpp \
+    "$root/framework/io/formats/tiff/stack.cpp" \
     "$root"/framework/src/base/{array,buffer,memory}.cpp "$root/tests/io/fuzz/target.cpp" >unity.cpp
 read -ra libraries < <(pkg-config --cflags --libs fmt libjpeg libpng libzip pugixml | xargs)
 clang++ -std=c++20 -O1 -gline-tables-only -D_GLIBCXX_ASSERTIONS \
@@ -29,6 +30,13 @@ seeds=(
     '1P1 3 2\n010110'
     "2\x93NUMPY\x01\0\x36\0{'descr': '>i2', 'fortran_order': True, 'shape': (2,)}abcd"
     '3# Dimensions\n1 2 1\n'
+    '0d,t,y\n2024-01-02,True,1\n1:05,false,2\n'
+    '4<sheetData><row r="2"><c t="s"><v>0</v></c></row><x:row><c r="B3" s="0"><f/><v>1</v></c></x:row></sheetData>|<sst><si><t>a</t></si></sst>|<s><numFmts><f numFmtId="9" formatCode="[h]:m"/></numFmts><cellXfs><xf numFmtId="9"/></cellXfs></s>'
+    '5ImageJ=1\nimages=6\nslices=3\nchannels=2\nunit=nm\nzunit=um\nspacing=2'
+    '5<OME><Image><Pixels DimensionOrder="XYZCT" SizeZ="3" SizeT="2"><TiffData IFD="1" FirstZ="1"/></Pixels></Image></OME>'
+    '5{"shape": [3, 2, 2, 3], "axes": "ZTYX"}'
+    '6\x01ab\x40\x01\xe0\x03\x02'
+    "7\x93NUMPY\x01\0\x36\0{'descr': '|S3', 'fortran_order': False, 'shape': ()}\nfan"
 )
 for i in "${!seeds[@]}"; do printf %b "${seeds[i]}" >"corpus/seed-$i"; done
 printf 0123456789abcdef >in.cfl

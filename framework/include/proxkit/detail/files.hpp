@@ -49,8 +49,9 @@ struct ReadOptions {
     bool positional = false;
     bool own_units = false; ///< An image's integers are not divided by their white.
     Notify notify{};
-    std::optional<Slab> slab{};   ///< Of an HDF5 file or a folder, no more is ever in memory.
-    bool takes_unwritten = false; ///< What an HDF5 dataset lacks is read as zeros.
+    std::optional<Slab> slab{};    ///< Of an HDF5 file or a folder, no more is ever in memory.
+    bool takes_unwritten = false;  ///< What an HDF5 dataset lacks is read as zeros.
+    bool refuses_infinity = false; ///< In a table.
 };
 
 struct Loaded {
@@ -88,8 +89,9 @@ inline bool is_by_rows(std::string_view name) {
     return name == "whites" || name == "darks" || name == "mask" || name == "missing";
 }
 
-/// `names` starts with that of the main array. A Data Exchange file gives that, and `whites`,
-/// `darks`, `angles`, `radians` and `views`. An archive gives those that it has, with _ for -.
+/// `names` starts with that of the main array. A Data Exchange or NXtomo file gives that, and
+/// `whites`, `darks`, `angles`, `radians` and `views`. An archive gives those that it has, with _
+/// for -.
 PROXKIT_API Bundle load_scan(const std::string& source, const std::vector<std::string>& names,
                              const ReadOptions& options);
 
@@ -142,6 +144,10 @@ public:
 
     void replace_all();
 };
+
+/// Gives a file that is about to be replaced a free name beside it, such as run.earlier.npz, and
+/// returns that. Nothing, if there is no file to lose.
+PROXKIT_API std::optional<std::string> set_aside(const std::string& path);
 
 /// One picture of two arrays of one shape, side by side. A volume shows one slice, and a cube the
 /// mean of its bands.

@@ -12,6 +12,7 @@ std::mutex& hdf5_mutex();
 Contents read_hdf5(const Source& source);
 void create_hdf5(const Target& target, const Shape& shape, Precision precision);
 std::vector<std::string> hdf5_names(const std::string& path);
+Words hdf5_words(const std::string& path);
 std::string hdf5_text(const std::string& path, const std::string& dataset, const char* attribute);
 
 /// Throws if this is a file of version 5 to 7 whose frame or checksums are damaged.

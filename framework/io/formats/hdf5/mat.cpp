@@ -86,6 +86,22 @@ public:
             fail_damaged_mat();
     }
 
+    /// The variables that are one short row of letters.
+    [[nodiscard]] Words words() const {
+        constexpr std::size_t longest = 256;
+        Words all;
+        for (const MatVariable& each : variables_) {
+            if (each->class_type != MAT_C_CHAR || each->name == nullptr || each->rank != 2 ||
+                each->dims[0] != 1 || each->dims[1] > longest)
+                continue;
+            load({each->name, each.get(), each.get()});
+            if (each->data != nullptr) // Of two bytes a letter, ASCII uses one.
+                std::erase(all[each->name].assign(static_cast<char*>(each->data), each->nbytes),
+                           '\0');
+        }
+        return all;
+    }
+
 private:
     void collect(const Item& item) { // NOLINT(misc-no-recursion): structs nest.
         matvar_t* array = item.array;
@@ -212,6 +228,10 @@ std::vector<std::string> mat_names(const std::string& path) {
     return all_names(path, matio_names(path));
 }
 
+Words mat_words(const std::string& path) {
+    return MatContents(path).words();
+}
+
 Matrix read_checked_mat(const Source& source) {
     const std::vector<std::string> known = matio_names(source.path);
     const std::string name = chosen_name(source, all_names(source.path, known));
@@ -268,8 +288,8 @@ void write_mat(const std::string& path, const std::vector<Variable>& variables) 
 
 } // namespace
 
-extern "C" PROXKIT_API const Hdf5Module proxkit_library{read_hdf5,        create_hdf5, hdf5_names,
-                                                        hdf5_text,        read_mat,    mat_names,
-                                                        read_checked_mat, write_mat};
+extern "C" PROXKIT_API const Hdf5Module proxkit_library{
+    read_hdf5, create_hdf5, hdf5_names, hdf5_words,       hdf5_text,
+    read_mat,  mat_names,   mat_words,  read_checked_mat, write_mat};
 
 } // namespace proxkit::io

@@ -6,7 +6,7 @@
 namespace proxkit::io {
 namespace {
 
-void require_written(bool is_written) {
+void require_success(bool is_written) {
     if (!is_written)
         fail("cannot write: {}", errno != 0 ? system_cause() : "HDF5 refuses");
 }
@@ -16,13 +16,13 @@ void describe(hid_t dataset, const detail::Metadata& like) {
         const Hdf5Id space(H5Screate_simple(1, &count, nullptr)),
             spacing(
                 H5Acreate2(dataset, "spacing", H5T_NATIVE_DOUBLE, space, H5P_DEFAULT, H5P_DEFAULT));
-        require_written(H5Awrite(spacing, H5T_NATIVE_DOUBLE, like.spacing.data()) >= 0);
+        require_success(H5Awrite(spacing, H5T_NATIVE_DOUBLE, like.spacing.data()) >= 0);
     }
     if (!like.unit.empty()) {
         const Hdf5Id type(H5Tcopy(H5T_C_S1)), space(H5Screate(H5S_SCALAR));
         H5Tset_size(type, like.unit.size() + 1);
         const Hdf5Id unit(H5Acreate2(dataset, "unit", type, space, H5P_DEFAULT, H5P_DEFAULT));
-        require_written(H5Awrite(unit, type, like.unit.c_str()) >= 0);
+        require_success(H5Awrite(unit, type, like.unit.c_str()) >= 0);
     }
 }
 
@@ -45,9 +45,9 @@ void create_hdf5(const Target& target, const Shape& shape, Precision precision) 
     H5Pset_fill_time(settings, H5D_FILL_TIME_NEVER);
     const Hdf5Id file(H5Fcreate(target.path.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, access)),
         dataset(H5Dcreate2(file, "x", type, space, H5P_DEFAULT, settings, H5P_DEFAULT));
-    require_written(dataset >= 0);
+    require_success(dataset >= 0);
     describe(dataset, target.how.like);
-    require_written(H5Fflush(file, H5F_SCOPE_LOCAL) >= 0);
+    require_success(H5Fflush(file, H5F_SCOPE_LOCAL) >= 0);
 }
 
 } // namespace proxkit::io

@@ -24,7 +24,8 @@ public:
         std::size_t first, step;
     };
 
-    /// To ImageJ a palette is only a way to show the levels, and an offset makes them signed.
+    /// To ImageJ a palette or an inversion is only a way to show the levels, and an offset makes
+    /// them signed.
     TiffPage(const TiffFile& file, bool is_imagej, bool has_offset)
         : file_(file), bits_(file.field<std::uint16_t>(TIFFTAG_BITSPERSAMPLE)),
           samples_(file.field<std::uint16_t>(TIFFTAG_SAMPLESPERPIXEL)),
@@ -33,6 +34,7 @@ public:
                   file.field<std::uint32_t>(TIFFTAG_IMAGEWIDTH), samples_} {
         read_number_type();
         read_colours();
+        inverted_ = inverted_ && !is_imagej;
         if (is_imagej && palette_[0] != nullptr) {
             palette_ = {};
             layout_.channels = 1;

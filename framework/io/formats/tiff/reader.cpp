@@ -45,12 +45,7 @@ public:
             fail("this TIFF file has several pages that are volumes; save a page for each slice");
         if (first.depth() > 1)
             stack_.axes = {{'Z', first.depth()}};
-        const auto resolution = [&](std::uint32_t tag) { return tiff_.field<float>(tag); };
-        if (stack_.is_imagej && !stack_.unit.empty() && resolution(TIFFTAG_XRESOLUTION) > 0 &&
-            resolution(TIFFTAG_YRESOLUTION) > 0) {
-            stack_.width = 1.0 / resolution(TIFFTAG_XRESOLUTION);
-            stack_.height = 1.0 / resolution(TIFFTAG_YRESOLUTION);
-        }
+        take_resolution();
         shares_one_page_ = pages_.size() == 1 && stack_.planes() > 1;
         if (!source.name.empty())
             keep_named_plane();
@@ -85,6 +80,23 @@ public:
     }
 
 private:
+    /// ImageJ names the unit in its description, and OME gives the sides there too.
+    void take_resolution() {
+        if (!stack_.is_imagej && stack_.width > 0)
+            return;
+        const double across = tiff_.field<float>(TIFFTAG_XRESOLUTION),
+                     down = tiff_.field<float>(TIFFTAG_YRESOLUTION);
+        if (!stack_.is_imagej) {
+            const auto unit = tiff_.field<std::uint16_t>(TIFFTAG_RESOLUTIONUNIT);
+            stack_.unit = unit == RESUNIT_INCH ? "inch" : unit == RESUNIT_CENTIMETER ? "cm" : "";
+            stack_.width = stack_.height = 1;
+        }
+        const bool is_set = across > 0 && down > 0 &&
+                            (across != 1 || down != 1 || stack_.depth > 0 || !stack_.unit.empty());
+        stack_.width = is_set ? stack_.width / across : 0;
+        stack_.height = is_set ? stack_.height / down : 0;
+    }
+
     [[nodiscard]] std::size_t stored(std::size_t plane) const {
         return stack_.pages.empty() ? plane : stack_.pages[plane];
     }

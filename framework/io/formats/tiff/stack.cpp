@@ -22,6 +22,21 @@ Axes outer_axes(Axes axes) {
     return axes;
 }
 
+/// By their names in ImageJ and in OME; 0 if unknown.
+double in_micrometres(std::string_view unit) {
+    const std::map<std::string_view, double> units{
+        {"µm", 1},    {"um", 1},   {"\\u00B5m", 1}, {"micron", 1}, {"microns", 1}, {"Å", 1e-4},
+        {"nm", 1e-3}, {"mm", 1e3}, {"cm", 1e4},     {"m", 1e6},    {"inch", 25400}};
+    return units.contains(unit) ? units.at(unit) : 0;
+}
+
+double in_seconds(std::string_view unit) {
+    const std::map<std::string_view, double> units{
+        {"", 1},      {"s", 1},     {"sec", 1},         {"ms", 1e-3}, {"msec", 1e-3}, {"µs", 1e-6},
+        {"us", 1e-6}, {"ns", 1e-9}, {"\\u00B5s", 1e-6}, {"min", 60},  {"h", 3600},    {"hr", 3600}};
+    return units.contains(unit) ? units.at(unit) : 0;
+}
+
 /// Lines of key=value.
 Stack imagej_stack(std::string_view description, std::size_t pages, const Notices& notice) {
     std::map<std::string_view, std::string_view> fields;
@@ -42,6 +57,20 @@ Stack imagej_stack(std::string_view description, std::size_t pages, const Notice
     stack.depth = std::abs(number("spacing"));
     if (stack.depth == 0 && !stack.unit.empty())
         stack.depth = 1;
+    // The other axes may have units of their own.
+    const auto in_unit = [&](const char* key) {
+        const double own = in_micrometres(fields[key]), common = in_micrometres(stack.unit);
+        if (fields[key].empty() || fields[key] == fields["unit"])
+            return 1.0;
+        if (own == 0 || common == 0)
+            notice("the voxels' sides are in {} and {}, and are left unknown", excerpt(fields[key]),
+                   excerpt(stack.unit));
+        return common > 0 ? own / common : 0;
+    };
+    stack.depth *= in_unit("zunit");
+    stack.height = in_unit("yunit");
+    stack.width = 1;
+    stack.interval = number("finterval") * in_seconds(fields["tunit"]);
     stack.has_offset = fields["cf"] == "0" && number("c0") == -32768 && number("c1") == 1;
     if (!fields["cf"].empty() && !stack.has_offset)
         notice("ImageJ's calibration of the values is not applied");
@@ -76,13 +105,8 @@ void map_ome_planes(pugi::xml_node pixels, Stack& stack) {
 
 /// In micrometres, which is OME's default; 0 if unknown.
 double ome_size(pugi::xml_node pixels, const std::string& key) {
-    const std::map<std::string_view, double> units{{"", 1},     {"µm", 1},    {"um", 1},
-                                                   {"Å", 1e-4}, {"nm", 1e-3}, {"mm", 1e3},
-                                                   {"cm", 1e4}, {"m", 1e6}};
-    const auto unit = units.find(pixels.attribute((key + "Unit").c_str()).value());
-    return unit == units.end()
-               ? 0
-               : unit->second * parse_number(pixels.attribute(key.c_str()).value()).value_or(0);
+    return in_micrometres(pixels.attribute((key + "Unit").c_str()).as_string("um")) *
+           parse_number(pixels.attribute(key.c_str()).value()).value_or(0);
 }
 
 Stack ome_stack(std::string_view description, std::size_t pages, const Layout& plane,
@@ -111,6 +135,8 @@ Stack ome_stack(std::string_view description, std::size_t pages, const Layout& p
     stack.height = ome_size(pixels, "PhysicalSizeY");
     stack.width = ome_size(pixels, "PhysicalSizeX");
     stack.unit = "um";
+    stack.interval = parse_number(pixels.attribute("TimeIncrement").value()).value_or(0) *
+                     in_seconds(pixels.attribute("TimeIncrementUnit").value());
     if (stack.planes() > pages) {
         notice("OME describes {} planes, but this file has {}; they are read in a row",
                stack.planes(), pages);
@@ -180,12 +206,12 @@ Shape Stack::shape(const Layout& plane) const {
 }
 
 detail::Metadata Stack::metadata(const Layout& plane) const {
-    detail::Metadata known;
-    if (!is_described)
-        return known;
-    for (const Axis& axis : outer_axes(axes))
-        known.axes += axis.letter;
-    known.axes += channels() * plane.channels > 1 ? "YXC" : "YX";
+    detail::Metadata known{.interval = interval};
+    if (is_described) {
+        for (const Axis& axis : outer_axes(axes))
+            known.axes += axis.letter;
+        known.axes += channels() * plane.channels > 1 ? "YXC" : "YX";
+    }
     if (height > 0 && width > 0) {
         known.spacing = {height, width};
         if (depth > 0 && known.axes.find('Z') != std::string::npos)

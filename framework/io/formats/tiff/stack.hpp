@@ -18,6 +18,7 @@ struct Stack {
     bool has_offset = false; ///< ImageJ stores a signed 16-bit level v as v + 32768.
     double depth = 0, height = 0, width = 0; ///< Of a voxel; 0 if unknown.
     std::string unit;
+    double interval = 0; ///< Between frames, in seconds.
 
     [[nodiscard]] std::size_t planes() const;
     [[nodiscard]] std::size_t channels() const;

@@ -104,8 +104,8 @@ private:
             text += "hyperstack=true\n";
         if (pages_per_slice_ > 1)
             text += pages_per_slice_ <= 4 ? "mode=composite\n" : "mode=grayscale\n";
-        if (!like_.unit.empty())
-            text += fmt::format("unit={}\n", like_.unit);
+        if (!like_.spacing.empty()) // Without a unit, ImageJ ignores the sides.
+            text += fmt::format("unit={}\n", like_.unit.empty() ? "unit" : like_.unit);
         if (like_.spacing.size() == 3)
             text += fmt::format("spacing={}\n", like_.spacing[0]);
         if (frames > 1 && like_.interval > 0)
@@ -124,7 +124,10 @@ private:
         TIFFSetField(tiff, TIFFTAG_PLANARCONFIG, PLANARCONFIG_CONTIG);
         TIFFSetField(tiff, TIFFTAG_ROWSPERSTRIP, static_cast<std::uint32_t>(layout_.height));
         if (const std::size_t rank = like_.spacing.size(); rank >= 2) {
-            TIFFSetField(tiff, TIFFTAG_RESOLUTIONUNIT, RESUNIT_NONE);
+            TIFFSetField(tiff, TIFFTAG_RESOLUTIONUNIT,
+                         like_.unit == "inch" ? RESUNIT_INCH
+                         : like_.unit == "cm" ? RESUNIT_CENTIMETER
+                                              : RESUNIT_NONE);
             TIFFSetField(tiff, TIFFTAG_YRESOLUTION, 1 / like_.spacing[rank - 2]);
             TIFFSetField(tiff, TIFFTAG_XRESOLUTION, 1 / like_.spacing[rank - 1]);
         }

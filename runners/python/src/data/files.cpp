@@ -36,9 +36,11 @@ nb::object from_matrix(Matrix matrix, bool sparse) {
                           from_indices(rows->row_start), rows->shape.extents());
 }
 
-nb::object read_array(nb::handle source, bool sparse, nb::handle warn) {
+nb::object read_array(nb::handle source, bool sparse, bool takes_unwritten, nb::handle warn) {
     const auto read = [&](const std::string& path, const Notify& notify) {
-        return sparse ? io::read_matrix(path, notify) : Matrix(io::read_array(path, notify));
+        detail::Loaded loaded =
+            detail::load(path, {.notify = notify, .takes_unwritten = takes_unwritten});
+        return sparse ? std::move(loaded.values) : Matrix(loaded.array());
     };
     return from_matrix(on_file(source, warn, read), sparse);
 }
@@ -57,11 +59,15 @@ nb::dict read_measurements(nb::handle source, nb::handle warn) {
     }));
 }
 
-nb::dict read_scan(nb::handle source, const std::vector<std::string>& names, nb::handle warn) {
+nb::dict read_scan(nb::handle source, const std::vector<std::string>& names, bool takes_unwritten,
+                   nb::handle warn) {
     const detail::Bundle scan =
         on_file(source, warn, [&](const std::string& path, const Notify& notify) {
             return detail::load_scan(path, names,
-                                     {.nan = detail::ReadOptions::Nan::accept, .notify = notify});
+                                     {.nan = detail::ReadOptions::Nan::accept,
+                                      .own_units = true,
+                                      .notify = notify,
+                                      .takes_unwritten = takes_unwritten});
         });
     nb::dict fields;
     for (const auto& [name, array] : scan.arrays)
