@@ -123,7 +123,7 @@ std::vector<Doubt> Encoding::examine(const Array& x) const {
     });
     const Array predicted = apply(registry, chain({scan.transform, coils}), x.reshaped(scan.image));
     return fitting::doubts_about(
-        {middle, predicted, 0.45, scan.noise()},
+        {middle, predicted, 0.3, scan.noise()},
         {{fitting::Suspect::Sign::large, 0, "coil", "coils",
           "No one image explains all " + std::to_string(k.shape()[0]) + " coils. " +
               (scan.areas.empty() ? "If they are slices or frames, give `slices=first`; else check "

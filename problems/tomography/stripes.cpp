@@ -109,7 +109,9 @@ std::vector<Stripes::Run> runs_in(const Slice& slice, Profile& steps, Profile& j
         for (std::size_t end = first + 1; end <= std::min(first + widest, cells); ++end) {
             const double in = first > 0 ? jumps[first] : -jumps[end],
                          out = end < cells ? -jumps[end] : in;
-            const bool is_stuck = std::abs(in) > limit && slice.is_constant(first) &&
+            // With no noise, the air at an end is constant too.
+            const bool is_stuck = (first > 0 && end < cells ? std::abs(in) : in) > limit &&
+                                  slice.is_constant(first) &&
                                   !slice.is_constant(first > 0 ? first - 1 : end) &&
                                   !slice.is_constant(end < cells ? end : first - 1);
             // At an end, one jump alone is more likely the object's edge.

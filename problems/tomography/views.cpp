@@ -54,7 +54,9 @@ struct Rims {
             return test(left, right) && test(left, means_of(data, width, width)) &&
                    test(right, means_of(data, cells - 2 * width, width));
         };
-        move_as_air = holds(stays_flat);
+        // Where the object comes close to them, they may still move as the whole view does.
+        move_as_air = holds(stays_flat) ||
+                      (stays_flat(left, right) && stays_flat(left, means_of(data, 0, cells)));
         are_air = move_as_air && holds(is_flat);
         for (std::size_t k = 0; k < left.size(); ++k) // An object may touch one of them.
             level.push_back(std::abs(left[k] - right[k]) > 3 * slack ? std::min(left[k], right[k])

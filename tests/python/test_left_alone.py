@@ -37,7 +37,8 @@ def test_a_checkpoint_keeps_its_link_and_permissions(tmp_path: Path) -> None:
     problem = proxkit.Problem(f=proxkit.function("l1", center=1), shape=4)
     proxkit.solve(problem, checkpoint=link)
     target.chmod(0o640)
-    proxkit.solve(problem, checkpoint=link)
+    with pytest.warns(proxkit.ProxkitWarning, match="run.earlier"):
+        proxkit.solve(problem, checkpoint=link)
     assert link.is_symlink()
     assert target.stat().st_mode & 0o777 == 0o640
 

@@ -114,7 +114,7 @@ def test_a_quadratic_must_be_convex(p, fault):
 
 def test_a_guessed_weight_has_two_digits(rng):
     for scale in 10 ** rng.uniform(-9, 9, 40):
-        guess = proxkit.solve(proxkit.problem("lasso", A=[[1.0]], b=[scale])).estimates["lambda_"]
+        guess = proxkit.solve(proxkit.problem("lasso", A=[[1.0]], b=[scale])).estimates["lambda"]
         assert guess == float(f"{guess:.1e}")
 
 

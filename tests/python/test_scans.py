@@ -179,7 +179,7 @@ def test_a_negative_sinogram_asks_for_signed():
     assert "signed" in doubts[0].message
     cured = proxkit.solve(proxkit.problem("ct", **b, signed=True), tol=1e-3)
     assert causes(cured) == []
-    assert abs(cured.x[50, 30] / -0.01 - 1) < 0.05
+    assert abs(cured.x[47:54, 27:34].mean() / -0.01 - 1) < 0.05
 
 
 def test_binned_cells_give_the_binned_picture():

@@ -34,14 +34,13 @@ def _take_owner(draft: Path, old: Path) -> None:
         os.chown(draft, status.st_uid, -1)
 
 
-def _set_aside(path: Path) -> None:
+def _set_aside(path: Path) -> Path | None:
     """As the command does with another run's checkpoint."""
     if not path.is_file() or path.stat().st_size == 0:
-        return
+        return None
     marks = (".earlier" if number == 1 else f".earlier-{number}" for number in count(1))
     names = (path.with_name(path.stem + mark + path.suffix) for mark in marks)
-    kept = path.rename(next(name for name in names if not os.path.lexists(name)))
-    warn(f"{path} was there already, and is kept as {kept}; resume goes on from a checkpoint")
+    return path.rename(next(name for name in names if not os.path.lexists(name)))
 
 
 class Writer:
@@ -63,11 +62,11 @@ class Writer:
                 file.flush()
                 os.fsync(file.fileno())
             _take_owner(draft, self._path)
-            if not self._is_own:
-                _set_aside(self._path)
-                self._is_own = True
+            kept = None if self._is_own else _set_aside(self._path)
             draft.replace(self._path)
-            self._failing = False
+            self._is_own, self._failing = True, False
+            if kept:
+                warn(f"{self._path} was there already, and is kept as {kept}; see resume")
         except OSError as error:  # To stop here would lose the run that this is to protect.
             if not self._failing:
                 warn(f"cannot write {self._path}: {error}; the run goes on without a checkpoint")
