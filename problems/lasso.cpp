@@ -34,7 +34,7 @@ struct Lasso {
     static Problem compose(const Setup& setup) {
         const bool has_groups = setup.has("groups"), nonnegative = setup.flag("nonnegative");
         const Regression model(setup, has_groups ? setup.array("groups") : Array());
-        const std::string kind = setup.choice("fit");
+        const std::string& kind = setup.choice("fit");
         const auto classes = kind == "logistic" ? std::optional(Classes(model.b())) : std::nullopt;
         const Array slope = classes        ? classes->slope(setup.flag("intercept"))
                             : kind == "l2" ? model.residual()

@@ -129,7 +129,7 @@ Bundle load_scan(const std::string& source, const std::vector<std::string>& name
         ReadOptions how = options;
         if (name != main && !(how.slab && how.slab->rows > 0 && is_by_rows(name)))
             how.slab.reset();
-        const Loaded loaded = load(own.empty() ? source : path + ":" + own, how);
+        const Loaded loaded = load(own.empty() ? source : fmt::format("{}:{}", path, own), how);
         const Array& array = scan.arrays[name] = loaded.array();
         if (name != main)
             continue;

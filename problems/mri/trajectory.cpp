@@ -79,6 +79,7 @@ public:
 private:
     void read_shape(const Setup& setup, const std::vector<double>& reach, Arguments& estimates) {
         std::vector<std::size_t> extents;
+        extents.reserve(reach.size());
         for (const double most : reach)
             extents.push_back(
                 most > 0 ? 2 * static_cast<std::size_t>(std::ceil(std::min(most, 1e6))) : 1);

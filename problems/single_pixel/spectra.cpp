@@ -111,7 +111,7 @@ Measurements common_to_all(const Measurements& given) {
 }
 
 Balanced usable_part(const Setup& setup, const Balanced& given) {
-    const Balanced common{common_to_all(given.measurements), given.gain};
+    Balanced common{common_to_all(given.measurements), given.gain};
     const std::size_t count = given.measurements.b.shape()[0],
                       kept = common.measurements.b.shape()[0];
     const std::string found = fmt::format("across is spectrum, which takes only the {} of {} "

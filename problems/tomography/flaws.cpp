@@ -130,8 +130,9 @@ void doubt_sign(const Setup& setup, const Sinogram& data) {
 }
 
 double quantile(std::span<double> values, double share) {
-    const auto at = values.begin() + static_cast<std::ptrdiff_t>(
-                                         share * static_cast<double>(values.size() - 1) + 0.5);
+    const auto at =
+        values.begin() +
+        static_cast<std::ptrdiff_t>(std::round(share * static_cast<double>(values.size() - 1)));
     std::ranges::nth_element(values, at);
     return *at;
 }

@@ -110,8 +110,9 @@ std::vector<Stripes::Run> runs_in(const Slice& slice, Profile& steps, Profile& j
             const double in = first > 0 ? jumps[first] : -jumps[end],
                          out = end < cells ? -jumps[end] : in;
             // With no noise, the air at an end is constant too.
-            const bool is_stuck = (first > 0 && end < cells ? std::abs(in) : in) > limit &&
-                                  slice.is_constant(first) &&
+            const bool is_air =
+                (first == 0 || end == cells) && std::abs(slice.at(0, first)) <= limit;
+            const bool is_stuck = !is_air && std::abs(in) > limit && slice.is_constant(first) &&
                                   !slice.is_constant(first > 0 ? first - 1 : end) &&
                                   !slice.is_constant(end < cells ? end : first - 1);
             // At an end, one jump alone is more likely the object's edge.

@@ -13,7 +13,7 @@ namespace {
 Array support_of(const Setup& setup, const Geometry& g, const Sinogram& data) {
     const Shape slice{g.size, g.size};
     if (setup.value("support").text() == nullptr) {
-        const Array given = setup.array("support");
+        Array given = setup.array("support");
         if (given.shape() != slice)
             throw Error(fmt::format("support has shape {}, and must be circle, or have the {} of a "
                                     "slice",

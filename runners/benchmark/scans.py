@@ -28,7 +28,7 @@ HEAD = [
 
 def head(side: int, axes: int) -> Array:
     """As a slice or a volume, each of whose pixels is the mean of two points along each axis."""
-    line = np.float32((np.arange(2 * side) + 0.5) / side - 1)
+    line = ((np.arange(2 * side) + 0.5) / side - 1).astype(np.float32)
     slices = []
     for z in line if axes == 3 else [0]:
         fine = np.zeros((2 * side, 2 * side), np.float32)
@@ -38,7 +38,7 @@ def head(side: int, axes: int) -> Array:
                 at = (line - x0 - 1j * (line[:, None] + y0)) * np.exp(-1j * np.radians(degrees))
                 fine += value * ((at.real / a) ** 2 + (at.imag / b) ** 2 < room)
         slices.append(fine.reshape(side, 2, side, 2).mean((1, 3)))
-    return np.squeeze(np.reshape(slices, (-1, axes - 1, side, side)).mean(1))
+    return np.asarray(np.reshape(slices, (-1, axes - 1, side, side)).mean(1).squeeze())
 
 
 def scanned(x: Array, views: int, arc: float, noise: float, **geometry: float) -> Array:

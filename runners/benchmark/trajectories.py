@@ -98,7 +98,7 @@ def spiral(_levels: dict[str, str]) -> None:
     radii = np.hypot(path[..., 0], path[..., 1])
     centre = k * np.maximum(radii, 0.5) * np.exp(-((radii / 8) ** 2))
     blurred = transform.adjoint(centre, shape=(len(k), 320, 320), dtype=complex)
-    maps = np.complex64(blurred / np.linalg.norm(blurred, axis=0))
+    maps = (blurred / np.linalg.norm(blurred, axis=0)).astype(np.complex64)
     files = [
         command.save(name, array) for name, array in (("k", k), ("maps", maps), ("path", path))
     ]

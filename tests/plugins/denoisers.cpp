@@ -115,7 +115,9 @@ Problem with_shrinking(bool as_f) {
     denoiser.plugin = std::make_shared<Plugin>(detail::plugin_of<Shrinking>());
     const Term data{{"squared-l2", {{"center", Array(Values{3, -1, 2})}}},
                     {"diagonal", {{"data", Array(Values{1, 2, 0.5})}}}};
-    return as_f ? Problem{denoiser, {data}} : Problem{"zero", {{denoiser}, data}, Shape{3}};
+    if (as_f)
+        return {denoiser, {data}};
+    return {"zero", {{denoiser}, data}, Shape{3}};
 }
 
 TEST_CASE("with a denoiser that is a prox, plain ADMM finds the optimum, and says only finished") {

@@ -35,7 +35,7 @@ Array read_network(const std::vector<std::string>& names,
             for (std::size_t i = 0; i < part.size(); ++i)
                 packed.push_back(static_cast<float>(part[i]));
     }
-    return Array(std::move(packed));
+    return Array(packed);
 }
 
 } // namespace proxkit::io

@@ -181,7 +181,7 @@ Array Slabs::signature() const {
         if (!std::set<std::string>{"resume", "checkpoint", "time-limit", "threads", "json", "slab",
                                    "config"}
                  .contains(name))
-            words.insert(name + "=" + text);
+            words.insert(fmt::format("{}={}", name, text));
     for (const auto& [name, guess] : guesses_)
         words.insert(name + "=" + guess.describe());
     std::vector<float> bytes;

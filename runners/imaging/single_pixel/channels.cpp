@@ -75,7 +75,7 @@ Measurements joined(const std::vector<Measurements>& each) {
         }
     }
     Measurements all = each.front();
-    (all.haar.empty() ? all.rows : all.haar) = Array(std::move(patterns));
+    (all.haar.empty() ? all.rows : all.haar) = Array(patterns);
     all.b = {shape, std::move(b)};
     all.variance = are_counts ? Array(shape, std::move(variance)) : Array();
     return all;
