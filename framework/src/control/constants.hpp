@@ -93,6 +93,8 @@ inline constexpr unsigned telling_entries = 1000;
 
 /// Costs are counted in operations of about a nanosecond, and never timed.
 namespace work {
+/// A step of any size.
+inline constexpr double per_step = 2000;
 /// What a user does not notice, of exact steps and of a proof.
 inline constexpr double exact_trifle = 3e7, proof_trifle = 1e8;
 /// So are thousands of steps on this many reals.

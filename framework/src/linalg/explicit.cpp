@@ -45,6 +45,11 @@ std::shared_ptr<const Explicit> within_reach(Engine& engine, double steps, doubl
 
 } // namespace
 
+bool stays_on_tiles(const Engine& engine) {
+    return std::ranges::all_of(engine.maps(), &Map::takes_tiles) && engine.f_traits().separable &&
+           engine.f_traits().indicator && engine.parts(Side::dual) == 1;
+}
+
 bool Explicit::may_be_within_reach(const Engine& engine, double steps) {
     const auto reals = static_cast<double>(engine.reals());
     return work::ordering_per_grid * std::pow(reals, 1.5) <=
@@ -61,8 +66,11 @@ std::shared_ptr<const Explicit> Explicit::for_exact_steps(Engine& engine, double
     const double step = written->step_cost();
     const double cost = work::factors_per_run * written->gram.factor_cost() +
                         work::exact_steps_per_run * (written->gram.solve_cost() + step);
-    return cost <= std::max(work::exact_trifle, steps * step / work::share_spent_in_vain) ? written
-                                                                                          : nullptr;
+    const double spent =
+        steps *
+        (stays_on_tiles(engine) ? work::per_step + static_cast<double>(engine.reals()) : step);
+    return cost <= std::max(work::exact_trifle, spent / work::share_spent_in_vain) ? written
+                                                                                   : nullptr;
 }
 
 std::shared_ptr<const Explicit> Explicit::for_proofs(Engine& engine, double steps, double factors) {
@@ -79,7 +87,7 @@ bool Explicit::affords(double factors, double steps) const {
 double Explicit::step_cost() const {
     const auto m = static_cast<double>(matrix.shape[0]), n = static_cast<double>(matrix.shape[1]);
     const auto entries = static_cast<double>(matrix.columns.size());
-    return 2000 + 2 * (m + n) + std::min(2 * entries, m * n / 2);
+    return work::per_step + 2 * (m + n) + std::min(2 * entries, m * n / 2);
 }
 
 } // namespace proxkit::detail

@@ -28,4 +28,8 @@ struct Explicit {
     Gram gram; ///< Copy it to factor.
 };
 
+/// Whether all works on tiles, and a set that pins some entries is all that holds x. Those need a
+/// penalty of their own, which a symbol cannot give, so each step stays one pass over the reals.
+bool stays_on_tiles(const Engine& engine);
+
 } // namespace proxkit::detail

@@ -1,4 +1,5 @@
 #include "control/constants.hpp"
+#include "explicit.hpp"
 #include "spectrum.hpp"
 
 #include <proxkit/detail/memory.hpp>
@@ -127,15 +128,14 @@ bool has_room_for_exact_steps(const Engine& engine) {
 
 /// An exact step saves most where it is A that makes a step dear. So it never pays with an f that
 /// needs whole arrays, and pays at once with such an operator. Where all works on tiles, it triples
-/// the price of a step, which only a long run earns back, and never if a set that pins some entries
-/// is all that holds x: those need a penalty of their own, which a symbol cannot give.
+/// the price of a step, which only a long run earns back.
 std::unique_ptr<Metric> Metric::spectral(const Splitting& splitting, double steps) {
     detail::Engine& engine = *splitting.engine_;
     const bool is_tiled = std::ranges::all_of(engine.maps(), &detail::Map::takes_tiles);
-    const bool is_pinned = splitting.f_traits().indicator && splitting.terms() == 1;
     if (!splitting.f_traits().separable ||
-        (is_tiled && (steps < detail::work::steps_before_spectral || is_pinned)) ||
-        detail::lacks_a_prox(engine) || !detail::has_room_for_exact_steps(engine))
+        (is_tiled && steps < detail::work::steps_before_spectral) ||
+        detail::stays_on_tiles(engine) || detail::lacks_a_prox(engine) ||
+        !detail::has_room_for_exact_steps(engine))
         return nullptr;
     if (std::optional<detail::Spectrum> bound = detail::Spectrum::above(engine))
         return std::make_unique<detail::SpectralMetric>(engine, std::move(*bound), false);
