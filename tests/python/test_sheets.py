@@ -92,6 +92,12 @@ def test_dates_and_names_are_no_predictors_but_truths_are(kind, rng):
     assert_allclose(solved(f"lasso t.{kind} --response y --intercept --lambda 0")[0], [3, 2, 5])
 
 
+@pytest.mark.parametrize("form", ["{}.2.2024", "2/{}/24", "{} Feb 2024", "2024-02-0{}T10:00:00Z"])
+def test_a_column_of_dates_in_any_usual_form_is_left_out(form):
+    Path("t.csv").write_text("day,a\n" + "".join(f"{form.format(k)},{k}.5\n" for k in (3, 1, 7)))
+    assert_array_equal(read("t.csv"), [3.5, 1.5, 7.5])
+
+
 def test_a_format_with_letters_in_its_unit_is_no_date():
     book = book_of([["mass"], [1.5], [2.5]])
     for row in (2, 3):

@@ -88,6 +88,11 @@ std::optional<double> parse_truth(std::string_view cell) {
 }
 
 bool is_date(std::string_view cell) {
+    const std::string lower = lower_case(cell);
+    for (const char* month :
+         {"jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"})
+        if (lower.find(month) != std::string::npos && lower.find_first_of("0123456789") == 0)
+            return true;
     const auto has = [&](char mark, int times) { return std::ranges::count(cell, mark) >= times; };
     return cell.find_first_of("0123456789") == 0 &&
            cell.find_first_not_of("0123456789-/.: +TZAPM") == std::string_view::npos &&

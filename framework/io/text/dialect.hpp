@@ -18,7 +18,7 @@ bool looks_like_data(std::string_view cell);
 /// 1 for True and 0 for False, in any case.
 std::optional<double> parse_truth(std::string_view cell);
 
-/// A date or a time, such as 2024-02-06, 6.2.2024 or 10:01.
+/// A date or a time, such as 2024-02-06, 6.2.2024, 6 Feb 2024 or 10:01.
 bool is_date(std::string_view cell);
 
 /// The separator under which the rows are most like numbers; ' ' stands for runs of blanks.
