@@ -82,8 +82,9 @@ Slices::Slices(const Setup& setup, Arguments& estimates) {
     }
 }
 
-bool has_echo_along(const Array& kspace, std::size_t axis) {
-    constexpr double peak = 4;
+namespace {
+
+std::vector<double> energies_along(const Array& kspace, std::size_t axis) {
     const Shape& shape = kspace.shape();
     std::size_t run = shape.size();
     for (std::size_t k = 0; k <= axis; ++k)
@@ -92,8 +93,21 @@ bool has_echo_along(const Array& kspace, std::size_t axis) {
     for (std::size_t first = 0; first < kspace.size(); first += run)
         for (std::size_t i = first; i < first + run; ++i)
             energies[first / run % shape[axis]] += kspace[i] * kspace[i];
+    return energies;
+}
+
+} // namespace
+
+bool peaks_along(const Array& kspace, std::size_t axis) {
+    constexpr double peak = 4;
+    std::vector<double> energies = energies_along(kspace, axis);
     const double most = std::ranges::max(energies);
-    return std::erase(energies, 0) > 0 || most > peak * median_of(energies);
+    std::erase(energies, 0);
+    return most > peak * median_of(energies);
+}
+
+bool has_echo_along(const Array& kspace, std::size_t axis) {
+    return peaks_along(kspace, axis) || std::ranges::count(energies_along(kspace, axis), 0) > 0;
 }
 
 /// The outer tenth of the samples holds the least signal.

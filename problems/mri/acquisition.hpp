@@ -37,5 +37,7 @@ Acquisition on_a_trajectory(const Setup& setup, const Slice& slice, Arguments& e
 
 /// Whether the energy peaks somewhere along an axis, as it does along one of frequencies.
 bool has_echo_along(const Array& kspace, std::size_t axis);
+/// The same by its peak alone, whatever its gaps.
+bool peaks_along(const Array& kspace, std::size_t axis);
 
 } // namespace proxkit::modelling

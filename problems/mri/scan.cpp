@@ -61,7 +61,7 @@ Scan::Scan(const Setup& setup, const Slice& slice, Arguments& estimates) {
     }
     for (std::size_t axis = 0; axis < image_.rank(); ++axis)
         if (image_.rank() > 1 && !has_echo_along(kspace_, 1 + axis) &&
-            has_echo_along(kspace_, axis + 1 == image_.rank() ? 1 : image_.rank())) {
+            peaks_along(kspace_, axis + 1 == image_.rank() ? 1 : image_.rank())) {
             setup.doubt({"no-echo", "kspace has no echo along its axis of " +
                                         std::to_string(image_[axis]) +
                                         " entries. If those are spokes or interleaves, give "

@@ -56,8 +56,12 @@ struct Shadow {
         };
         for (std::size_t k = 0; k + 1 < cells; ++k)
             if (at(k) > faint && at(k + 1) > faint) {
+                // A shadow that falls so steeply ends within the outermost cell.
+                const bool just_fits = 2 * at(0) - at(1) <= faint;
                 const double way =
-                    static_cast<double>(k) - (k > 0 ? (at(k) - faint) / (at(k) - at(k - 1)) : 0);
+                    k > 0       ? static_cast<double>(k) - (at(k) - faint) / (at(k) - at(k - 1))
+                    : just_fits ? 0.25
+                                : 0;
                 return from_left ? way : static_cast<double>(cells - 1) - way;
             }
         return {};

@@ -45,6 +45,14 @@ def test_nufft_is_the_direct_sum_to_its_accuracy(rng, shape, accuracy, count):
     assert error(single, x.reshape(3, -1) @ matrix.T) < max(accuracy, 1e-5)
 
 
+def test_nufft_spreads_onto_a_long_line(rng):
+    size, some = 30_001, rng.integers(0, 30_001, 40)
+    points, y = rng.uniform(-size, size, 50_000), rng.normal(size=50_000) + 0j
+    back = proxkit.operator("nufft", points=points).adjoint(y, shape=size, dtype=complex)
+    waves = np.exp(2j * np.pi * np.outer(some - size // 2, points) / size)
+    assert error(back[some], waves @ y / np.sqrt(size)) < 2e-6
+
+
 def test_a_shifted_wavelet_is_the_wavelet_of_the_rolled_image(rng):
     x = noise(rng, 3, 12, 17)
     shifted = proxkit.operator("wavelet", family="db2", shift=[3, 20], axes=2)

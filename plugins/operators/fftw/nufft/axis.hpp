@@ -31,7 +31,11 @@ public:
     void to_grid(const T* image, T* grid) const {
         tasks_.run([&](std::size_t task, T* from) {
             T* to = from + 2 * batch_ * pitch_;
-            std::fill(from, to, T(0));
+            for (std::size_t line = 0; line < batch_; ++line) { // All but the image's two halves.
+                const std::size_t half = line < count_in(task) ? length_ / 2 : 0,
+                                  rest = line < count_in(task) ? length_ - half : 0;
+                std::fill_n(from + 2 * (line * pitch_ + rest), 2 * (grid_ - half - rest), T(0));
+            }
             over_image(task, [&](std::size_t outside, std::size_t inside, T factor) {
                 from[inside] = factor * image[outside];
             });

@@ -90,32 +90,17 @@ public:
 
     /// Each task owns some slabs of the grid, so no sum depends on the threads.
     void spread(const T* values, T* grid) const {
+        if (rank_ == 1)
+            return spread_on_line(values, grid);
         const std::size_t slab_reals = reals_of_grid() / slabs();
         parallel_ranges(
             slabs(), std::max(4 * width_, slabs() / 16), [&](std::size_t low, std::size_t high) {
                 std::fill(grid + low * slab_reals, grid + high * slab_reals, T(0));
-                const std::size_t reach =
-                    std::min(rank_ > 1 ? width_ - 1 : 0, slabs() - (high - low));
-                with_batches([&]<std::size_t Count>(std::array<B, Count> taps) {
-                    for (std::size_t step = 0; step < high - low + reach; ++step) {
-                        const std::size_t slab = (low + slabs() - reach + step) % slabs();
-                        for (std::size_t k = first_in_slab_[slab]; k < first_in_slab_[slab + 1];
-                             ++k) {
-                            const T* own = values + 2 * std::size_t{points_[k].index};
-                            const B value =
-                                simd::generate<T>([&](std::size_t lane) { return own[lane % 2]; });
-                            for (std::size_t j = 0; j < Count; ++j)
-                                taps[j] =
-                                    value * simd::load(&taps_[k * stride_ + j * simd::lanes<T>]);
-                            over_rows(k, low, high, [&](std::size_t start, T weight) {
-                                for (std::size_t j = 0; j < Count; ++j) {
-                                    T* at = grid + start + j * simd::lanes<T>;
-                                    simd::store(at, simd::fma(B(weight), taps[j], simd::load(at)));
-                                }
-                            });
-                        }
-                    }
-                });
+                const std::size_t reach = std::min(width_ - 1, slabs() - (high - low));
+                for (std::size_t step = 0; step < high - low + reach; ++step) {
+                    const std::size_t slab = (low + slabs() - reach + step) % slabs();
+                    add(first_in_slab_[slab], first_in_slab_[slab + 1], low, high, values, grid);
+                }
             });
     }
 
@@ -126,6 +111,43 @@ private:
         std::array<std::uint32_t, 3> first{}; ///< Its tap along each axis.
         std::uint32_t index = 0;
     };
+
+    /// Adds the points from `begin` to before `end` to the slabs from `low` to before `high`.
+    void add(std::size_t begin, std::size_t end, std::size_t low, std::size_t high, const T* values,
+             T* grid) const {
+        with_batches([&]<std::size_t Count>(std::array<B, Count> taps) {
+            for (std::size_t k = begin; k < end; ++k) {
+                const T* own = values + 2 * std::size_t{points_[k].index};
+                const B value = simd::generate<T>([&](std::size_t lane) { return own[lane % 2]; });
+                for (std::size_t j = 0; j < Count; ++j)
+                    taps[j] = value * simd::load(&taps_[k * stride_ + j * simd::lanes<T>]);
+                over_rows(k, low, high, [&](std::size_t start, T weight) {
+                    for (std::size_t j = 0; j < Count; ++j) {
+                        T* at = grid + start + j * simd::lanes<T>;
+                        simd::store(at, simd::fma(B(weight), taps[j], simd::load(at)));
+                    }
+                });
+            }
+        });
+    }
+
+    /// A point reaches only into the next stretch of the line, so every other one is independent.
+    void spread_on_line(const T* values, T* grid) const {
+        constexpr std::size_t stretch = 4096;
+        const auto first_in = [&](std::size_t part) {
+            const auto column = [](const Point& point) { return std::size_t{point.first[2]}; };
+            return static_cast<std::size_t>(
+                std::ranges::lower_bound(points_, part * stretch, {}, column) - points_.begin());
+        };
+        parallel_ranges(reals_of_grid(), 8 * stretch, [&](std::size_t begin, std::size_t end) {
+            std::fill(grid + begin, grid + end, T(0));
+        });
+        for (const std::size_t parity : {0U, 1U})
+            parallel_for(grid_[2] / stretch / 2 + 1, [&](std::size_t pair) {
+                add(first_in(2 * pair + parity), first_in(2 * pair + parity + 1), 0, 1, values,
+                    grid);
+            });
+    }
 
     /// Along the first axis, unless that is the only one.
     [[nodiscard]] std::size_t slabs() const { return grid_[rank_ == 3 ? 0 : 1]; }
