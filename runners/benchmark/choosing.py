@@ -56,6 +56,8 @@ def loss_and_cost(kind: Kind, x: Array, arguments: Arguments) -> tuple[float, fl
     """In dB against the best weight, and in solves with the weight that was chosen."""
     chosen, seconds = solved(kind, arguments, "auto")
     weight = chosen.estimates["noise" if kind.problem == "tv-cs" else "lambda"]
+    if "shifts" in chosen.estimates:
+        arguments = arguments | {"shifts": chosen.estimates["shifts"]}
     again, plain = solved(kind, arguments, weight)
     if not np.array_equal(again.x, chosen.x):
         raise RuntimeError(f"{kind.problem}: the estimate {weight} does not repeat the result")
