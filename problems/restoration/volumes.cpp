@@ -119,6 +119,14 @@ public:
                         add_doubt(doubts, doubt, t);
             return doubts;
         };
+        scrutiny.validate = [parts](const Registry& registry, const Options& options,
+                                    Result& result) {
+            const std::size_t middle = parts->size() / 2;
+            Result part;
+            part.x = volume_of(result.x, middle);
+            (*parts)[middle].scrutiny->validate(registry, options, part);
+            result.validation = part.validation;
+        };
         whole.scrutiny = std::make_shared<detail::Scrutiny>(std::move(scrutiny));
         return whole;
     }

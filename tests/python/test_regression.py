@@ -100,7 +100,7 @@ def test_a_quadratic_program_needs_no_factor(samples, rng, rank, place):
     np.savez("qp.npz", P=p, q=q)
     other = "g" if place == "f" else "f"
     terms = f"--{place} quadratic(P=qp.npz:P,q=qp.npz:q) --{other} box(lower=-1,upper=1)"
-    x, outcome = solved(f"custom {terms} --shape 6 --tol 1e-9 --max-iter 1000000")
+    x, outcome = solved(f"custom {terms} --tol 1e-9 --max-iter 1000000")
     assert_allclose(x, np.clip(x - (p @ x + q) / 100, -1, 1), atol=1e-4)
     assert outcome["objective"] == pytest.approx(x @ p @ x / 2 + q @ x, rel=1e-6)
 
@@ -109,7 +109,7 @@ def test_a_quadratic_program_needs_no_factor(samples, rng, rank, place):
     ("p", "fault"), [("[[1,2],[2,1]]", "negative eigenvalue"), ("[[2,1],[0,2]]", "symmetric")]
 )
 def test_a_quadratic_must_be_convex(p, fault):
-    assert fault in run(f"solve custom --g quadratic(P={p}) --shape 2 -o x.npy", code=2).stderr
+    assert fault in run(f"solve custom --g quadratic(P={p}) -o x.npy", code=2).stderr
 
 
 def test_a_guessed_weight_has_two_digits(rng):

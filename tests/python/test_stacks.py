@@ -88,7 +88,8 @@ def test_a_frame_interval_reaches_the_output(rng, options):
 def test_a_series_of_volumes_is_each_volume_by_itself(rng, problem, axes):
     series = rng.random((3, 5, 2, 8, 9) if "C" in axes else (3, 5, 8, 9), "f4")
     tifffile.imwrite("t.tif", series, imagej=True, metadata={"axes": axes})
-    x, outcome = solved(f"{problem} t.tif")
+    x, outcome = solved(f"{problem} t.tif --validate")
+    assert 0 < outcome["validation"]["held_out"] <= series[0].size
     for t, volume in enumerate(read("t.tif")):
         np.save("volume.npy", volume)
         alone = solved(f"{problem} volume.npy --lambda {outcome['estimates']['lambda']}")[0]

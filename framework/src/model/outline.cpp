@@ -11,11 +11,37 @@
 namespace proxkit::detail {
 namespace {
 
-std::optional<Shape> shape_of_arrays(const Spec& function) {
-    for (const auto& argument : function.arguments)
-        if (const Array* array = argument.second.array(); array != nullptr && array->size() > 1)
+template <Real T>
+bool takes_shape(const Registry& registry, const Spec& function, const Shape& shape) {
+    try {
+        return registry.function<T>(function, shape) != nullptr;
+    } catch (const Error&) {
+        return false;
+    }
+}
+
+/// An array has the argument's shape. So may a matrix, but else it multiplies the argument.
+template <Real T>
+std::optional<Shape> shape_of_arrays(const Registry& registry, const Spec& function) {
+    const Plugin& plugin =
+        function.plugin ? *function.plugin : registry.find(Kind::function, function.name);
+    const std::vector<Parameter>& declared = plugin.declaration.parameters;
+    std::optional<Shape> columns;
+    for (const auto& [name, value] : function.arguments) {
+        const auto parameter = std::ranges::find(declared, name, &Parameter::name);
+        const bool is_matrix =
+            parameter != declared.end() && parameter->type == Parameter::Type::matrix;
+        const Array* array = value.array();
+        if (array != nullptr && array->size() > 1 &&
+            (!is_matrix || takes_shape<T>(registry, function, array->shape())))
             return array->shape();
-    return {};
+        const Shape shape = value.sparse()     ? value.sparse()->shape
+                            : array != nullptr ? array->shape()
+                                               : Shape();
+        if (is_matrix && shape.rank() == 2)
+            columns = Shape{shape[1]};
+    }
+    return columns;
 }
 
 bool is_default(const Spec& spec, const Spec& usual) {
@@ -111,7 +137,7 @@ std::optional<Shape> Outline::own_shape(const Registry& registry, const Block& b
             } catch (const UnknownShape&) { // Another may know.
             }
         }
-    return shape_of_arrays(block.f);
+    return shape_of_arrays<T>(registry, block.f);
 }
 
 /// The shape of a term that the block is added to, if its operator there keeps that shape.
@@ -121,7 +147,7 @@ std::optional<Shape> Outline::shape_from_sums(const Registry& registry, const Bl
         const auto own = std::ranges::find(term.sum, block.name, &Summand::block);
         if (own == term.sum.end() || (!is_named_ && own->A.name != Summand().A.name))
             continue;
-        std::optional<Shape> range = shape_of_arrays(term.g);
+        std::optional<Shape> range = shape_of_arrays<T>(registry, term.g);
         for (const Summand& other : term.sum)
             if (const std::optional<Shape>& known = blocks[block_named(other.block)].shape)
                 range = registry.linear_operator<T>(other.A, known)->range();
