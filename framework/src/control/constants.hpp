@@ -31,8 +31,6 @@ inline constexpr double pull_that_pays = 0.3, telling_pull = 10;
 namespace pair {
 /// Each of two dual steps is so many times σ. At 2, the fastest direction would not move.
 inline constexpr double stretch = 1.9;
-/// That is most of the lead that a kink of g asks for, and all that a warm start does.
-inline constexpr double most_lead = 1.15;
 } // namespace pair
 
 namespace balance {

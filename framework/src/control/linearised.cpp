@@ -21,6 +21,8 @@ Linearised::Linearised(const SchemeStart& start, Scheme scheme)
             sigmas_[i] = bound;
     if (start.is_warm)
         suit_warm_start(start.earlier_steps);
+    else if (scheme_.takes_pairs) // x first sheds the noise of its projection, which no σ changes.
+        rising_updates_ = 1;
     adopt();
     first_sigmas_ = sigmas_;
 }
@@ -93,9 +95,9 @@ void Linearised::adapt(const Snapshot& /*from*/, const Snapshot& /*to*/, double 
     adopt();
 }
 
+/// The longer steps of a pair are all the lead that it needs.
 double Linearised::lead() const {
-    const double wanted = std::max(scheme_.lead(), least_lead_);
-    return scheme_.takes_pairs ? std::min(wanted, pair::most_lead) : wanted;
+    return scheme_.takes_pairs ? 1 : std::max(scheme_.lead(), least_lead_);
 }
 
 /// The prox of a μ-strongly convex function contracts by 1/(1 + μ·step). Beyond 2/μ, a longer step
