@@ -46,6 +46,8 @@ set_source_files_properties(src/linalg/ldl.cpp PROPERTIES SKIP_UNITY_BUILD_INCLU
 
 add_subdirectory(io)
 set_target_properties(proxkit proxkit_io PROPERTIES SOVERSION ${PROXKIT_ABI})
+# A library's calls of its own functions then need no lookup, and no jump through a table.
+set_property(TARGET proxkit proxkit_io APPEND PROPERTY LINK_OPTIONS "LINKER:-Bsymbolic-functions")
 
 include(cmake/ProxkitPlugin.cmake)
 

@@ -166,17 +166,12 @@ private:
     }
 
     template <std::size_t Planes>
-    struct Groups {
-        [[gnu::always_inline]] Groups(Tile<const T> v, std::size_t site) {
-            for (std::size_t p = 0; p < Planes; ++p) {
-                entries[p] = simd::load(v.data + p * v.stride + site);
-                squares =
-                    p == 0 ? entries[p] * entries[p] : simd::fma(entries[p], entries[p], squares);
-            }
-        }
-        std::array<Batch, Planes> entries;
-        Batch squares;
-    };
+    [[gnu::always_inline]] static Batch squares_at(const T* first, std::size_t stride) {
+        Batch squares = simd::load(first) * simd::load(first);
+        for (std::size_t p = 1; p < Planes; ++p)
+            squares = simd::fma(simd::load(first + p * stride), simd::load(first + p * stride), squares);
+        return squares;
+    }
 
     /// Σ term(squared length, place) over the groups, where term(0) = 0.
     template <class Term>
@@ -193,7 +188,7 @@ private:
                 std::size_t i = in_registers(u, [&]<std::size_t Planes>(std::size_t end) {
                     Batch own(T(0));
                     for (std::size_t k = 0; k < end; k += lanes)
-                        own += term(Groups<Planes>(u, k).squares, Place{first, skip + k, lanes});
+                        own += term(squares_at<Planes>(u.data + k, u.stride), Place{first, skip + k, lanes});
                     terms = own;
                 });
                 for (; i < u.width; i += lanes * granule) {
@@ -226,12 +221,27 @@ private:
     template <std::size_t Planes, class Factor>
     [[gnu::flatten]] static void rescale_planes(const Factor factor, const Tile<const T> v,
                                                 const Tile<T> out) {
-        for (std::size_t i = 0; i < v.width; i += lanes) {
-            const Groups<Planes> groups(v, i);
-            const Batch factors = factor(groups.squares, Place{0, i, lanes});
+        const T* const from = v.data;
+        T* const to = out.data;
+        const std::size_t width = v.width, apart = v.stride, out_apart = out.stride;
+        const auto rescale_batches = [&]<std::size_t Count>(std::size_t i) {
+            std::array<Batch, Count> factors;
+            for (std::size_t k = 0; k < Count; ++k)
+                factors[k] = squares_at<Planes>(from + i + k * lanes, apart);
+            for (std::size_t k = 0; k < Count; ++k)
+                factors[k] = factor(factors[k], Place{0, i + k * lanes, lanes});
             for (std::size_t p = 0; p < Planes; ++p)
-                simd::store(out.data + p * out.stride + i, factors * groups.entries[p]);
-        }
+                for (std::size_t k = 0; k < Count; ++k)
+                    simd::store(to + p * out_apart + i + k * lanes,
+                                factors[k] * simd::load(from + p * apart + i + k * lanes));
+        };
+        // A factor is one long chain of operations, so several are worked out side by side.
+        constexpr std::size_t together = 4;
+        std::size_t i = 0;
+        for (; i + together * lanes <= width; i += together * lanes)
+            rescale_batches.template operator()<together>(i);
+        for (; i < width; i += lanes)
+            rescale_batches.template operator()<1>(i);
     }
 
     /// Any groups, from site i on.

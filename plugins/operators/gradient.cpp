@@ -24,6 +24,8 @@ public:
                    setup.choice("boundary") == "periodic") {}
 
 private:
+    static constexpr std::size_t longest_band = 1024; ///< In sites, unless one line is longer.
+
     Gradient(const Shape& shape, std::vector<support::Axis> axes, bool periodic)
         : LocalOperator<T>(shape, support::joined({axes.size()}, shape),
                            {.norm_bound = support::norm_bound_of(axes),
@@ -31,7 +33,7 @@ private:
                             .adds = true,
                             .balanced = true}),
           axes_(std::move(axes)), periodic_(periodic),
-          zeros_(axes_.size() > 1 ? axes_[0].period : axes_[0].stride) {}
+          zeros_(std::max(longest_band, axes_.size() > 1 ? axes_[0].period : axes_[0].stride)) {}
 
     /// Consecutive sites along one axis: a whole period or, on the first axis, a tile's part of
     /// it. `before` and `after` hold one stride of values from each side, cyclically.
@@ -64,11 +66,16 @@ private:
         T factor;
     };
 
-    /// out = Σ terms, or base + Σ terms, on `count` sites.
+    /// The first `size` sites of each of `count` lines that lie `pitch` apart.
+    struct Lines {
+        std::size_t size, count, pitch;
+    };
+
+    /// out = Σ terms, or base + Σ terms.
     template <bool Adds, std::size_t Count>
     static void write(const std::array<Difference, Count> terms, const T* base, T* out,
-                      std::size_t count) {
-        support::fill_line(out, count, [=](const auto at) {
+                      const Lines lines) {
+        support::fill_lines(out, lines.size, lines.count, lines.pitch, [=](const auto at) {
             auto sum = terms[0].factor * (at(terms[0].to) - at(terms[0].from));
             if constexpr (Adds)
                 sum += at(base);
@@ -84,14 +91,12 @@ private:
             const T factor = onto.factor * gain(axis), *base = onto.base.plane(axis).data();
             T* const plane = out.plane(axis).data();
             const Run run = run_at(x, 0, axis, 0);
-            const std::size_t last = run.size - run.stride;
+            const std::size_t last = run.size - run.stride, runs = out.width / run.size;
             const T* beyond = periodic_ || !run.at_far_edge ? run.after : run.here + last;
-            for (std::size_t i = 0; i < out.width; i += run.size) {
-                write<Adds, 1>({{{run.here + i + run.stride, run.here + i, factor}}}, base + i,
-                               plane + i, last);
-                write<Adds, 1>({{{beyond + i, run.here + i + last, factor}}}, base + i + last,
-                               plane + i + last, run.stride);
-            }
+            write<Adds, 1>({{{run.here + run.stride, run.here, factor}}}, base, plane,
+                           {last, runs, run.size});
+            write<Adds, 1>({{{beyond, run.here + last, factor}}}, base + last, plane + last,
+                           {run.stride, runs, run.size});
         }
     }
 
@@ -104,33 +109,35 @@ private:
                 !periodic_ && is_last && run.at_far_edge ? zeros_.data() : run.here + i, factor};
     }
 
-    /// All axes in one pass, a line of the last axis at a time.
+    /// Where the next edge lies.
+    [[nodiscard]] std::size_t edge_after(const Run& run, std::size_t i) const {
+        const std::size_t far = periodic_ || !run.at_far_edge ? 0 : run.size - run.stride;
+        return i < run.stride ? run.stride : i < far ? far : run.size;
+    }
+
+    /// All axes in one pass. The lines of the last axis go in bands that cross no edge of another.
     template <bool Adds, std::size_t Axes>
     [[gnu::flatten]] void adjoint_differences(const Window<T>& y, const Onto<T>& onto,
                                               Tile<T> out) const {
-        std::array<T, Axes> factors{};
-        for (std::size_t axis = 0; axis < Axes; ++axis)
-            factors[axis] = onto.factor * gain(axis);
         for (std::size_t start = 0; start < out.width;) {
             const Run line = run_at(y, 0, 0, start);
+            std::size_t band = std::max(line.size, zeros_.size());
             std::array<Difference, Axes> across{};
             for (std::size_t axis = 1; axis < Axes; ++axis) {
                 const std::size_t i = axis + 1 < Axes ? start % axes_[axis].period : start;
-                across[axis] = backward(run_at(y, axis, axis, start - i), i, factors[axis]);
+                const Run run = run_at(y, axis, axis, start - i);
+                across[axis] = backward(run, i, onto.factor * gain(axis));
+                band = std::min(band, edge_after(run, i) - i);
             }
-            const auto write_part = [&](std::size_t i, std::size_t end) {
-                std::array<Difference, Axes> terms{backward(line, i, factors[0])};
+            const std::size_t lines = Axes > 1 ? band / line.size : 1;
+            for (std::size_t i = 0; i < line.size; i = edge_after(line, i)) {
+                std::array<Difference, Axes> terms{backward(line, i, onto.factor * gain(0))};
                 for (std::size_t axis = 1; axis < Axes; ++axis)
-                    terms[axis] = {across[axis].to + i, across[axis].from + i, factors[axis]};
-                write<Adds>(terms, onto.base.data + start + i, out.data + start + i, end - i);
-            };
-            const std::size_t far_edge =
-                periodic_ ? line.size : std::max(line.size - line.stride, line.stride);
-            write_part(0, line.stride);
-            write_part(line.stride, far_edge);
-            if (far_edge < line.size)
-                write_part(far_edge, line.size);
-            start += line.size;
+                    terms[axis] = {across[axis].to + i, across[axis].from + i, across[axis].factor};
+                write<Adds>(terms, onto.base.data + start + i, out.data + start + i,
+                            {edge_after(line, i) - i, lines, line.size});
+            }
+            start += lines * line.size;
         }
     }
 
@@ -178,7 +185,7 @@ private:
 
     std::vector<support::Axis> axes_;
     bool periodic_;
-    std::vector<T> zeros_; ///< A line of them.
+    std::vector<T> zeros_; ///< A band of them.
 };
 
 PROXKIT_PLUGIN(Gradient);

@@ -5,6 +5,7 @@
 #include <array>
 #include <cstddef>
 #include <span>
+#include <utility>
 
 /// The algebra that schemes are written in. An expression is recorded, not evaluated: the solver
 /// later runs all that was recorded tile by tile, and stores only the vectors that are still held.
@@ -22,10 +23,21 @@ class PROXKIT_API Handle {
 public:
     Handle() = default;
     Handle(Engine& engine, int id);
-    Handle(const Handle& other);
-    Handle(Handle&& other) noexcept;
-    Handle& operator=(Handle other) noexcept;
-    ~Handle();
+    Handle(const Handle& other) : engine_(other.engine_), id_(other.id_) {
+        if (engine_ != nullptr)
+            retain();
+    }
+    Handle(Handle&& other) noexcept
+        : engine_(std::exchange(other.engine_, nullptr)), id_(other.id_) {}
+    Handle& operator=(Handle other) noexcept {
+        std::swap(engine_, other.engine_);
+        std::swap(id_, other.id_);
+        return *this;
+    }
+    ~Handle() {
+        if (engine_ != nullptr)
+            release();
+    }
 
     /// Throws if there is no result.
     [[nodiscard]] Engine& engine() const;
@@ -33,6 +45,9 @@ public:
     explicit operator bool() const { return engine_ != nullptr; }
 
 private:
+    void retain() const;
+    void release() const;
+
     Engine* engine_ = nullptr;
     int id_ = -1;
 };

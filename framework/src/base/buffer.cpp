@@ -1,92 +1,115 @@
+#include "stretch.hpp"
+
 #include <proxkit/buffer.hpp>
 #include <proxkit/detail/memory.hpp>
 #include <proxkit/error.hpp>
 
-#include <sys/mman.h>
+#include <pthread.h>
 
-#include <array>
-#include <atomic>
 #include <cstdint>
 #include <cstring>
+#include <mutex>
 #include <new>
 
 namespace proxkit::detail {
 namespace {
 
-/// The first touch of a huge page costs about as much as that of a tenth of it in small pages.
-constexpr std::size_t huge_page = std::size_t{2} << 20, least_mapped = huge_page / 4;
+constexpr std::size_t cache_line = 64;
 
-/// Clearing fresh pages is a tenth of a short solve, so a few freed mappings wait for the next
-/// array of their size, in huge pages. Those hold 48 MiB at most.
-std::span<std::atomic<void*>> spares_of(std::size_t pages) {
-    static std::array<std::atomic<void*>, 10> of_one;
-    static std::array<std::atomic<void*>, 3> of_two;
-    static std::array<std::atomic<void*>, 2> of_four;
-    using Spares = std::span<std::atomic<void*>>;
-    return pages == 1 ? Spares(of_one) : pages == 2 ? of_two : pages == 4 ? of_four : Spares();
-}
+/// Arrays that all began on a page would compete for the same sets of the cache.
+constexpr std::size_t stagger = 37 * cache_line;
 
-void* take_spare(std::size_t pages) {
-    for (std::atomic<void*>& spare : spares_of(pages))
-        if (void* base = spare.exchange(nullptr))
-            return base;
-    return nullptr;
-}
+/// Small pages are slow to touch, an array of a middling size would fill only part of a huge one,
+/// and clearing fresh pages is a tenth of a short solve. So such arrays share one stretch.
+constexpr std::size_t least_middling = 128 << 10, most_middling = 8 << 20, stretch_size = 64 << 20;
 
-bool keep_as_spare(void* base, std::size_t pages) {
-    for (std::atomic<void*>& spare : spares_of(pages))
-        if (void* none = nullptr; spare.compare_exchange_strong(none, base))
-            return true;
-    return false;
-}
-
-std::shared_ptr<void> mapped(std::size_t bytes, bool must_be_fresh) {
-    constexpr std::size_t line = 64;
-    // Linux grants more than it has, and later kills the process that uses it.
-    if (bytes >= 16 * huge_page)
-        require_memory(bytes, 1, "the problem is too large: one more of its arrays");
+/// Fresh huge pages, with room for a stagger behind them. Null if there are none.
+std::shared_ptr<std::byte> map_pages(std::size_t bytes) {
     // The last quarter of a page, or less, lies on small ones.
     const std::size_t pages = (bytes + huge_page * 3 / 4) / huge_page,
                       size = (pages + 2) * huge_page;
-    void* base = must_be_fresh ? nullptr : take_spare(pages);
-    if (base == nullptr)
-        base = mmap(nullptr, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    void* base = mmap(nullptr, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     if (base == MAP_FAILED)
+        return nullptr;
+    const std::shared_ptr<void> mapping(base, [size](void* memory) { munmap(memory, size); });
+    std::size_t room = size;
+    std::align(huge_page, bytes, base, room);
+#ifdef MADV_HUGEPAGE
+    madvise(base, pages * huge_page, MADV_HUGEPAGE);
+#endif
+    return {mapping, static_cast<std::byte*>(base)};
+}
+
+struct SharedStretch {
+    /// It is never destroyed, as static arrays may outlive any other static.
+    static SharedStretch& get() {
+        static SharedStretch& one = *new SharedStretch; // NOLINT(*-avoid-non-const-global-*)
+        return one;
+    }
+
+    SharedStretch() {
+        const auto unlock = [] { get().mutex.unlock(); };
+        pthread_atfork([] { get().mutex.lock(); }, unlock, unlock);
+    }
+
+    std::mutex mutex;
+    std::shared_ptr<std::byte> pages = map_pages(stretch_size);
+    Stretch stretch{{pages.get(), pages ? stretch_size : 0}};
+};
+
+std::shared_ptr<void> from_stretch(std::size_t bytes, bool must_be_zeros) {
+    SharedStretch& shared = SharedStretch::get();
+    std::unique_lock lock(shared.mutex);
+    const Stretch::Piece piece =
+        shared.stretch.take((bytes + cache_line - 1) / cache_line * cache_line + stagger);
+    lock.unlock();
+    if (piece.memory.empty())
+        return nullptr;
+    if (must_be_zeros)
+        std::memset(piece.memory.data(), 0, piece.used);
+    return {piece.memory.data(), [&shared, piece](void* /*memory*/) {
+                const std::scoped_lock again(shared.mutex);
+                shared.stretch.give_back(piece.memory);
+            }};
+}
+
+std::shared_ptr<void> mapped(std::size_t bytes) {
+    if (bytes >= 16 * huge_page) {
+        // Linux grants more than it has, and later kills the process that uses it.
+        require_memory(bytes, 1, "the problem is too large: one more of its arrays");
+        const std::scoped_lock lock(SharedStretch::get().mutex);
+        SharedStretch::get().stretch.shrink();
+    }
+    const std::shared_ptr<std::byte> pages = map_pages(bytes);
+    if (!pages)
         throw Error("there is not enough memory for another " +
                     bytes_text(static_cast<double>(bytes)));
-    const std::shared_ptr<void> mapping(base, [pages, size](void* memory) {
-        if (!keep_as_spare(memory, pages))
-            munmap(memory, size);
-    });
+    const std::size_t page_number = reinterpret_cast<std::uintptr_t>(pages.get()) / huge_page;
+    return {pages, pages.get() + page_number * stagger % (509 * cache_line)};
+}
 
-    void* start = base;
-    std::size_t room = size;
-    std::align(huge_page, bytes, start, room);
-    // Arrays that all began on a page would compete for the same cache sets, so each is shifted
-    // by a number of lines that its address picks.
-    const std::size_t page_number = reinterpret_cast<std::uintptr_t>(start) / huge_page;
-    const std::size_t shift = page_number * 37 % 509 * line;
-#ifdef MADV_HUGEPAGE
-    madvise(start, pages * huge_page, MADV_HUGEPAGE);
-#endif
-    return {mapping, static_cast<std::byte*>(start) + shift};
+std::shared_ptr<void> allocated(std::size_t bytes, bool must_be_zeros) {
+    if (bytes >= least_middling && bytes <= most_middling)
+        if (std::shared_ptr<void> piece = from_stretch(bytes, must_be_zeros))
+            return piece;
+    if (bytes >= huge_page / 4) // Touching so many small pages costs more than one huge one.
+        return mapped(bytes);
+    constexpr std::align_val_t line{cache_line};
+    std::shared_ptr<void> memory(::operator new(bytes, line),
+                                 [](void* own) { ::operator delete(own, line); });
+    if (must_be_zeros)
+        std::memset(memory.get(), 0, bytes);
+    return memory;
 }
 
 } // namespace
 
 std::shared_ptr<void> allocate(std::size_t bytes) {
-    constexpr std::align_val_t line{64};
-    if (bytes >= least_mapped)
-        return mapped(bytes, /*must_be_fresh=*/false);
-    return {::operator new(bytes, line), [](void* memory) { ::operator delete(memory, line); }};
+    return allocated(bytes, /*must_be_zeros=*/false);
 }
 
 std::shared_ptr<void> allocate_zeros(std::size_t bytes) {
-    if (bytes >= least_mapped) // The kernel clears these.
-        return mapped(bytes, /*must_be_fresh=*/true);
-    std::shared_ptr<void> memory = allocate(bytes);
-    std::memset(memory.get(), 0, bytes);
-    return memory;
+    return allocated(bytes, /*must_be_zeros=*/true);
 }
 
 } // namespace proxkit::detail

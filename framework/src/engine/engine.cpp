@@ -164,11 +164,10 @@ bool Engine::is_light() const {
 
 void Engine::free_memory(bool plugins_too) {
     finish();
-    if (is_light())
-        return;
     program.prune();
     program.empty_pool();
-    executor_->release(plugins_too);
+    if (!is_light())
+        executor_->release(plugins_too);
 }
 
 std::vector<double> Engine::fetch(const Vector& vector) {

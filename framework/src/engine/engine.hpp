@@ -157,8 +157,8 @@ public:
     void finish() { run(true); }
     /// Whether its memory is too little to be worth any time.
     [[nodiscard]] bool is_light() const;
-    /// Frees the arrays that no vector uses, and the plugins of an f32 engine if asked to, unless
-    /// it is light.
+    /// Frees the arrays that no vector uses, and the plugins of an f32 engine if it is asked to and
+    /// is not light.
     void free_memory(bool plugins_too = false);
 
     Program program;

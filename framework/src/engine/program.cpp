@@ -108,25 +108,11 @@ void Program::prune() {
 void Program::store(std::size_t node) {
     const std::size_t space = nodes[node].space;
     if (pool_[space].empty()) {
-        nodes[node].array = new_array(layout.spaces[space].shape.size() * layout.real_bytes);
+        nodes[node].array = allocate(layout.spaces[space].shape.size() * layout.real_bytes);
         return;
     }
     nodes[node].array = std::move(pool_[space].back());
     pool_[space].pop_back();
-}
-
-/// Small pages are slow to touch, and an array of its own would fill only part of a huge one. So
-/// those of a middling size are cut from a block, an odd number of cache lines apart.
-std::shared_ptr<void> Program::new_array(std::size_t bytes) {
-    constexpr std::size_t least = 128 << 10, most = 2 << 20, block = 8 << 20, line = 64;
-    if (bytes < least || bytes > most)
-        return allocate(bytes);
-    const std::size_t size = ((bytes + line - 1) / line + 37) * line;
-    if (!block_ || used_ + size > block) {
-        block_ = allocate(block);
-        used_ = 0;
-    }
-    return {block_, static_cast<std::byte*>(block_.get()) + std::exchange(used_, used_ + size)};
 }
 
 void Program::discard(std::size_t node) {
@@ -137,7 +123,6 @@ void Program::discard(std::size_t node) {
 void Program::empty_pool() {
     for (auto& arrays : pool_)
         arrays.clear();
-    block_.reset();
 }
 
 } // namespace proxkit::detail

@@ -144,14 +144,10 @@ private:
         return result.is_dual ? layout.terms() : layout.blocks;
     }
 
-    std::shared_ptr<void> new_array(std::size_t bytes);
-
     std::size_t width_; ///< The most parts of a result.
     std::vector<Holding> results_;
     std::vector<std::size_t> parts_, free_results_, used_nodes_, free_nodes_;
     std::vector<std::vector<std::shared_ptr<void>>> pool_; ///< By space.
-    std::shared_ptr<void> block_;
-    std::size_t used_ = 0; ///< Of that block.
 };
 
 } // namespace proxkit::detail

@@ -7,26 +7,15 @@ namespace proxkit {
 namespace detail {
 
 Handle::Handle(Engine& engine, int id) : engine_(&engine), id_(id) {
-    engine.program.retain(id);
+    retain();
 }
 
-Handle::Handle(const Handle& other) : engine_(other.engine_), id_(other.id_) {
-    if (engine_ != nullptr)
-        engine_->program.retain(id_);
+void Handle::retain() const {
+    engine_->program.retain(id_);
 }
 
-Handle::Handle(Handle&& other) noexcept
-    : engine_(std::exchange(other.engine_, nullptr)), id_(other.id_) {}
-
-Handle& Handle::operator=(Handle other) noexcept {
-    std::swap(engine_, other.engine_);
-    std::swap(id_, other.id_);
-    return *this;
-}
-
-Handle::~Handle() {
-    if (engine_ != nullptr)
-        engine_->program.release(id_);
+void Handle::release() const {
+    engine_->program.release(id_);
 }
 
 Engine& Handle::engine() const {

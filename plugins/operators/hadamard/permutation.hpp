@@ -8,6 +8,7 @@
 
 #include <atomic>
 #include <cstdint>
+#include <cstring>
 
 namespace proxkit::hadamard {
 
@@ -39,7 +40,12 @@ public:
         std::size_t i = 0;
         for (; i + per_line<T> <= pixels.size(); i += per_line<T>) {
             fetch_ahead<2>(slot + i, blocks, prefetch_to_write);
-            unrolled<per_line<T>>([&](std::size_t k) { blocks[slot[i + k]] = from[i + k]; });
+            unrolled<per_line<T> / 2>([&](std::size_t pair) {
+                const std::size_t k = i + 2 * pair;
+                const auto [even, odd] = two_at(slot + k);
+                blocks[even] = from[k];
+                blocks[odd] = from[k + 1];
+            });
         }
         for (; i < pixels.size(); ++i)
             blocks[slot[i]] = from[i];
@@ -143,9 +149,19 @@ private:
     static void gather_line(const T* from, const Index* index, T* to) {
         unrolled<per_line<T> / lanes<T>>([&](std::size_t batch) {
             const std::size_t i = batch * lanes<T>;
-            simd::store(to + i,
-                        simd::generate<T>([&](std::size_t k) { return from[index[i + k]]; }));
+            simd::store(to + i, simd::generate<T>([&](std::size_t k) {
+                            return from[two_at(index + i + k / 2 * 2)[k % 2]];
+                        }));
         });
+    }
+
+    /// Two indices with one load, since loads are what a permutation runs short of.
+    template <class Index>
+    static std::array<std::size_t, 2> two_at(const Index* index) {
+        static_assert(std::endian::native == std::endian::little);
+        std::conditional_t<sizeof(Index) == 2, std::uint32_t, std::uint64_t> both = 0;
+        std::memcpy(&both, index, sizeof both);
+        return {static_cast<Index>(both), both >> 8 * sizeof(Index)};
     }
 
     [[nodiscard]] std::span<const std::uint16_t> part(const Buffer<std::uint16_t>& table,

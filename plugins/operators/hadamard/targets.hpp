@@ -16,7 +16,7 @@ public:
     /// Reading i, of the orthonormal H, is b[i·step].
     template <Real Reading>
     Targets(const Layout& layout, const Rows& rows, const Reading* b, std::size_t step)
-        : masks_(std::make_unique<Mask[]>(layout.size / lanes<T>)) {
+        : masks_(layout.size / lanes<T>) {
         for (const Segment& segment : layout.segments) {
             const std::size_t columns = std::min(segment.size, layout.block);
             first_strips_[std::countr_zero(segment.size)] = starts_.size() - 1;
@@ -108,7 +108,7 @@ private:
             });
     }
 
-    std::unique_ptr<Mask[]> masks_; ///< A Buffer would round them up to a huge page.
+    Buffer<Mask> masks_;
     Buffer<T> values_;
     std::vector<std::size_t> starts_{0};         ///< Of each strip's values.
     std::array<std::size_t, 32> first_strips_{}; ///< Of the segment of each binary digit.

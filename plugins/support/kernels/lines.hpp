@@ -6,30 +6,36 @@
 
 namespace proxkit::support {
 
-/// outᵢ = rule(at) for i < count, where at(p) is pᵢ, or the batch that starts there. The rule may
-/// read `out` itself.
+/// outᵢ = rule(at) on the first `size` sites of each of `count` lines that lie `pitch` apart, where
+/// at(p) is pᵢ, or the batch that starts there. The rule may read `out` itself.
 ///
 /// On a short line, a compiler's scalar remainder would be most of the work. Here the first and the
 /// last batch overlap their neighbours, and so are worked out before any store.
 template <Real T, class Rule>
-void fill_line(T* out, std::size_t count, const Rule rule) {
+void fill_lines(T* out, std::size_t size, std::size_t count, std::size_t pitch, const Rule rule) {
     constexpr std::size_t lanes = simd::lanes<T>;
-    if (count < lanes) {
-        for (std::size_t i = 0; i < count; ++i) {
-            out[i] = rule([i](const T* p) { return p[i]; });
-            asm(""); // There is too little here to unroll or to vectorise.
-        }
+    const std::size_t end = count * pitch;
+    if (size < lanes) {
+        for (std::size_t first = 0; first < size; ++first)
+            for (std::size_t i = first; i < end; i += pitch) {
+                out[i] = rule([i](const T* p) { return p[i]; });
+                asm(""); // There is too little here to unroll or to vectorise.
+            }
         return;
     }
     const auto batch = [&](std::size_t i) {
         return rule([i](const T* p) { return simd::load(p + i); });
     };
-    const simd::Batch<T> first = batch(0), last = batch(count - lanes);
-    const std::size_t aligned = lanes - reinterpret_cast<std::uintptr_t>(out) / sizeof(T) % lanes;
-    for (std::size_t i = aligned; i + lanes < count; i += lanes)
-        simd::store(out + i, batch(i));
-    simd::store(out, first);
-    simd::store(out + count - lanes, last);
+    for (std::size_t start = 0; start < end; start += pitch) {
+        const std::size_t last = start + size - lanes;
+        const simd::Batch<T> head = batch(start), tail = batch(last);
+        const std::size_t skew = reinterpret_cast<std::uintptr_t>(out + start) / sizeof(T) % lanes;
+#pragma GCC unroll 2
+        for (std::size_t i = start + lanes - skew; i < last; i += lanes)
+            simd::store(out + i, batch(i));
+        simd::store(out + start, head);
+        simd::store(out + last, tail);
+    }
 }
 
 } // namespace proxkit::support
