@@ -189,7 +189,7 @@ inline constexpr double gap = 1e-10;
 inline constexpr double most_blur = 1e-2;
 /// Above this, what many steps pile up may be all of a quadratic objective.
 inline constexpr double large_blur = 1e-3;
-/// A run leaves f32 when its error is down to so many blurs.
+/// A run whose blur is above its tolerance leaves f32 when its error is down to so many blurs.
 inline constexpr double blurs_in_f32 = 4, blurs_near_rounding = 100;
 /// Data outside this range stay in f64, since products of three must fit a float. So do fewer
 /// numbers, which would not earn the second set-up back. An f that is made of another plugin, as of

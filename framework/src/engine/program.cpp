@@ -20,6 +20,13 @@ Program::Program(Layout cut)
 }
 
 int Program::make_result(bool dual) {
+    const int result = make_empty_result(dual);
+    for (std::size_t part = 0; part < (dual ? layout.terms() : layout.blocks); ++part)
+        set_node(result, part, make_node((dual ? layout.blocks : 0) + part));
+    return result;
+}
+
+int Program::make_empty_result(bool dual) {
     if (free_results_.empty()) {
         free_results_.push_back(results_.size());
         results_.emplace_back();
@@ -28,8 +35,6 @@ int Program::make_result(bool dual) {
     const std::size_t result = free_results_.back();
     free_results_.pop_back();
     results_[result].is_dual = dual;
-    for (std::size_t part = 0; part < parts_of(results_[result]); ++part)
-        parts_[result * width_ + part] = make_node((dual ? layout.blocks : 0) + part);
     return static_cast<int>(result);
 }
 

@@ -94,6 +94,8 @@ public:
 
     /// A new result, which a Handle must then hold.
     int make_result(bool dual);
+    /// The same, but its maker must set each node.
+    int make_empty_result(bool dual);
     void retain(int result) { ++results_[static_cast<std::size_t>(result)].holders; }
     void release(int result) {
         if (--results_[static_cast<std::size_t>(result)].holders == 0)

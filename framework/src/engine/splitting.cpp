@@ -33,7 +33,7 @@ std::size_t recorded(Engine& engine, std::size_t space, Operation operation) {
 /// The result whose parts are the nodes make(part).
 template <class Make>
 Handle gathered(Engine& engine, Side side, const Make& make) {
-    Handle result = engine.make_result(side);
+    Handle result(engine, engine.program.make_empty_result(side == Side::dual));
     for (std::size_t part = 0; part < engine.parts(side); ++part)
         engine.program.set_node(result.id(), part, make(part));
     return result;

@@ -57,8 +57,9 @@ std::unique_ptr<Made> as_made(std::unique_ptr<detail::Component> component) {
 } // namespace
 
 Declaration detail::completed(Kind kind, Declaration declaration) {
+    static const auto of_any_function = calculus_parameters();
     if (kind == Kind::function)
-        for (const Parameter& parameter : calculus_parameters())
+        for (const Parameter& parameter : of_any_function)
             if (std::ranges::count(declaration.parameters, parameter.name, &Parameter::name) == 0)
                 declaration.parameters.push_back(parameter);
     return declaration;
@@ -74,13 +75,13 @@ struct Registry::Catalogue {
     std::map<std::pair<Kind, std::string>, Plugin> plugins;
 
     void add(Plugin plugin) {
-        plugin.declaration = detail::completed(plugin.kind, plugin.declaration);
-        const auto [place, is_new] =
-            plugins.try_emplace({plugin.kind, plugin.declaration.name}, plugin);
-        if (!is_new)
+        plugin.declaration = detail::completed(plugin.kind, std::move(plugin.declaration));
+        std::pair key(plugin.kind, plugin.declaration.name);
+        if (const auto rival = plugins.find(key); rival != plugins.end())
             throw Error(fmt::format("both {} and {} define the {} '{}'; rename or remove one",
-                                    place->second.file, plugin.file, to_string(plugin.kind),
+                                    rival->second.file, plugin.file, to_string(plugin.kind),
                                     plugin.declaration.name));
+        plugins.emplace(std::move(key), std::move(plugin));
     }
 };
 

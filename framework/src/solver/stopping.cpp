@@ -106,8 +106,7 @@ std::optional<Verdict> StoppingRule::check(Record& record, const Iterate& w) {
             return {};
         return precision_limit("To go on in f64 would need more memory than there is");
     }
-    const double goal =
-        std::max(decides ? tol_ : 0, is_provisional ? rounding::blurs_in_f32 * estimate.blur : 0);
+    const double goal = is_provisional ? goal_in_f32(estimate) : decides ? tol_ : 0;
     if (goal > 0)
         schedule_.plan(iteration, estimate.may_be_zero ? 1 : estimate.error / goal,
                        iteration > 1 && !residuals_->has_x_moved());
@@ -146,6 +145,11 @@ std::optional<Verdict> StoppingRule::check(Record& record, const Iterate& w) {
                              estimate.violation > tol_ ? estimate.violation : 0, w, drift_);
 }
 
+/// The tolerance, if a verdict in f32 can count. Else the run must leave f32 while it still gains.
+double StoppingRule::goal_in_f32(const Estimate& estimate) const {
+    return estimate.blur <= tol_ ? tol_ : rounding::blurs_in_f32 * estimate.blur;
+}
+
 StoppingRule::Request StoppingRule::request_in_f32(double iteration, const Estimate& estimate) {
     using namespace rounding;
     // Bad conditioning magnifies rounding, and shows as a stall or calls for a factor.
@@ -156,8 +160,7 @@ StoppingRule::Request StoppingRule::request_in_f32(double iteration, const Estim
         Explicit::for_exact_steps(precisions_.working(), urgency_ * iteration);
     if (estimate.error <= tol_ && estimate.blur <= tol_ && !estimate.may_be_zero && !is_stuck)
         return needs_y() ? Request::nothing : Request::shed;
-    if (!is_stuck && !estimate.may_be_zero &&
-        estimate.error > std::max(tol_, blurs_in_f32 * estimate.blur))
+    if (!is_stuck && !estimate.may_be_zero && estimate.error > goal_in_f32(estimate))
         return Request::nothing;
     return schedule_.is_first() ? Request::start_in_f64 : Request::go_on_in_f64;
 }

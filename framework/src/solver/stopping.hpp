@@ -65,6 +65,7 @@ public:
 private:
     [[nodiscard]] std::optional<Verdict> check(Record& record, const Iterate& w);
     [[nodiscard]] std::optional<Verdict> follow_plan(Record& record) const;
+    [[nodiscard]] double goal_in_f32(const Estimate& estimate) const;
     [[nodiscard]] Request request_in_f32(double iteration, const Estimate& estimate);
     [[nodiscard]] Verdict precision_limit(const std::string& advice) const;
 

@@ -12,7 +12,11 @@
 #include "terminal/progress_bar.hpp"
 #include "terminal/signals.hpp"
 
+#include <proxkit/parallel.hpp>
+
 #include <fmt/format.h>
+
+#include <filesystem>
 
 namespace proxkit::cli {
 namespace {
@@ -51,6 +55,14 @@ Array fitted_truth(const Array& truth, const Shape& shape, const std::string& fi
     return truth;
 }
 
+/// A new thread may wait milliseconds for a core. It can do that while a large input is read.
+void start_threads(std::size_t count, const std::string& input) {
+    constexpr std::uintmax_t large = 1 << 20;
+    std::error_code unknown;
+    if (std::filesystem::file_size(input, unknown) >= large && !unknown && count != 1)
+        parallel_for(count > 0 ? count : thread_count(), [](std::size_t /*thread*/) {});
+}
+
 int solve_command(Invocation& invocation) {
     auto& words = invocation.words;
     if (words.empty() || words.front().starts_with('-'))
@@ -76,6 +88,8 @@ int solve_command(Invocation& invocation) {
     if (given.has("config"))
         reader.files.push_back(given.text("config"));
     Options options = read_solver_options(given, reader);
+    const std::string operand = given.operands.empty() ? "" : given.operands.front();
+    start_threads(options.threads, operand);
     // The limit counts from the command's start. It holds for the solves that make a guess too,
     // unless a checkpoint must find the same guess again.
     const Registry unhurried = registry.with({.threads = options.threads});
@@ -99,8 +113,7 @@ int solve_command(Invocation& invocation) {
     detail::Metadata like;
     if (named != nullptr) {
         Spec spec = read_problem(*named, given, reader);
-        const detail::Metadata& input =
-            reader.metadata[given.operands.empty() ? "" : given.operands.front()];
+        const detail::Metadata& input = reader.metadata[operand];
         take_hints(input, *named, outputs.keeps_units(), spec);
         like = solution_metadata(input, *named, spec);
         if (has_columns && given.has("names"))
