@@ -5,7 +5,9 @@
 #include <proxkit/error.hpp>
 
 #include <pthread.h>
+#include <sys/resource.h>
 
+#include <array>
 #include <cstdint>
 #include <cstring>
 #include <mutex>
@@ -21,7 +23,7 @@ constexpr std::size_t stagger = 37 * cache_line;
 
 /// Small pages are slow to touch, an array of a middling size would fill only part of a huge one,
 /// and clearing fresh pages is a tenth of a short solve. So such arrays share one stretch.
-constexpr std::size_t least_middling = 128 << 10, most_middling = 8 << 20, stretch_size = 64 << 20;
+constexpr std::size_t least_middling = 128 << 10, most_middling = 12 << 20, stretch_size = 96 << 20;
 
 /// Fresh huge pages, with room for a stagger behind them. Null if there are none.
 std::shared_ptr<std::byte> map_pages(std::size_t bytes) {
@@ -40,6 +42,14 @@ std::shared_ptr<std::byte> map_pages(std::size_t bytes) {
     return {mapping, static_cast<std::byte*>(base)};
 }
 
+/// Under `ulimit -v` or `-d`, even memory that is never touched counts.
+bool is_address_space_limited() {
+    return std::ranges::any_of(std::array{RLIMIT_AS, RLIMIT_DATA}, [](auto resource) {
+        rlimit limit{};
+        return getrlimit(resource, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY;
+    });
+}
+
 struct SharedStretch {
     /// It is never destroyed, as static arrays may outlive any other static.
     static SharedStretch& get() {
@@ -53,7 +63,7 @@ struct SharedStretch {
     }
 
     std::mutex mutex;
-    std::shared_ptr<std::byte> pages = map_pages(stretch_size);
+    std::shared_ptr<std::byte> pages = is_address_space_limited() ? nullptr : map_pages(stretch_size);
     Stretch stretch{{pages.get(), pages ? stretch_size : 0}};
 };
 

@@ -126,8 +126,10 @@ void Program::discard(std::size_t node) {
 }
 
 void Program::empty_pool() {
-    for (auto& arrays : pool_)
-        arrays.clear();
+    constexpr std::size_t worth_freeing = 1 << 15; // In reals.
+    for (std::size_t space = 0; space < pool_.size(); ++space)
+        if (layout.spaces[space].shape.size() >= worth_freeing)
+            pool_[space].clear();
 }
 
 } // namespace proxkit::detail
