@@ -169,7 +169,8 @@ private:
     [[gnu::always_inline]] static Batch squares_at(const T* first, std::size_t stride) {
         Batch squares = simd::load(first) * simd::load(first);
         for (std::size_t p = 1; p < Planes; ++p)
-            squares = simd::fma(simd::load(first + p * stride), simd::load(first + p * stride), squares);
+            squares =
+                simd::fma(simd::load(first + p * stride), simd::load(first + p * stride), squares);
         return squares;
     }
 
@@ -188,7 +189,8 @@ private:
                 std::size_t i = in_registers(u, [&]<std::size_t Planes>(std::size_t end) {
                     Batch own(T(0));
                     for (std::size_t k = 0; k < end; k += lanes)
-                        own += term(squares_at<Planes>(u.data + k, u.stride), Place{first, skip + k, lanes});
+                        own += term(squares_at<Planes>(u.data + k, u.stride),
+                                    Place{first, skip + k, lanes});
                     terms = own;
                 });
                 for (; i < u.width; i += lanes * granule) {

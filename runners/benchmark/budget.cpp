@@ -53,6 +53,7 @@ private:
 void time_solve(const std::string& file, const std::string& output, std::size_t max_iter) {
     const Registry registry;
     Stopwatch watch;
+    parallel_for(thread_count(), [](std::size_t /*thread*/) {});
     const io::Measurements given = detail::load_measurements(file);
     watch.lap("reading");
     Problem problem = registry.problem(
@@ -97,7 +98,7 @@ void time_kernels(const Registry& registry, const io::Measurements& given, Stopw
         {"hadamard", {{"rows", given.rows}, {"perm", given.perm}}}, given.shape);
     watch.repeat("targets" + precision, [&] { static_cast<void>(map->level_set(given.b)); });
     watch.repeat("touching 4 images" + precision, [&] {
-        const Buffer<T> fresh(4 * n);
+        const Buffer<T> fresh(4 * n, detail::InReserve());
         each(4 * n / 512, [values = fresh.data()](std::size_t i) { values[512 * i] = 0; });
     });
 

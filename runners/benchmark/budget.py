@@ -111,7 +111,7 @@ def floors(case: Case, isa: str, steps: int, checks: int) -> Lines:
         "steady steps": steps * (projection[0] + sweep[0]),
         "checks": checks * 2 * sweep[0],
         "the verdict": 3 * projection[0] + filtering[0] + 3 * sweep[0],
-        "the `f64` finish": targets[1] + projection[1] + sweep[1] + touch[1],
+        "the `f64` finish": targets[1] + projection[1] + sweep[1],
         "writing": plain["writing"],
     }
 

@@ -43,6 +43,15 @@ TEST_CASE("a large default run begins in f32, unless it is told not to or its st
     CHECK(stepped.x().precision() == Precision::f64);
 }
 
+TEST_CASE("a tolerance near the rounding of f32 is met, in whichever precision") {
+    for (const double level : {0.0, 0.5, 2.0})
+        for (const double tol : {1e-4, 3e-5, 1e-5}) {
+            const Result result = solve(registry(), two_halves(level, 1), {.tol = tol});
+            CHECK(result.status == Status::converged);
+            CHECK(std::abs(result.objective / optimum_of_halves(1) - 1) <= tol);
+        }
+}
+
 TEST_CASE("the result meets its constraint in f64, however the run ends") {
     const auto given = imaging::measure(registry(), imaging::phantom(side), {.ratio = 0.1});
     for (const Options& options : {Options{}, {.max_iter = 7}, {.tol = 0, .max_iter = 20}}) {

@@ -95,9 +95,9 @@ TEST_CASE("gradient is right on lines around the width of a vector") {
 
 TEST_CASE("gradient takes forward differences along 1 to 3 axes, at both boundaries") {
     for (const bool periodic : {true, false}) {
-        for (const Shape& shape :
-             {Shape{1}, Shape{17001}, Shape{1, 9}, Shape{9, 1}, Shape{131, 133}, Shape{5, 1, 7},
-              Shape{29, 23, 27}, complex_shape({5, 6})})
+        for (const Shape& shape : {Shape{1}, Shape{17001}, Shape{1, 9}, Shape{9, 1},
+                                   Shape{131, 133}, Shape{900, 3}, Shape{4, 1500}, Shape{3, 70, 40},
+                                   Shape{5, 1, 7}, Shape{29, 23, 27}, complex_shape({5, 6})})
             check_gradient(shape, false, periodic);
         for (const Shape& shape : {Shape{7, 3}, Shape{79, 73, 3}, Shape{3, 4, 5, 2}})
             check_gradient(shape, true, periodic);

@@ -63,11 +63,15 @@ struct SharedStretch {
     }
 
     std::mutex mutex;
-    std::shared_ptr<std::byte> pages = is_address_space_limited() ? nullptr : map_pages(stretch_size);
+    std::shared_ptr<std::byte> pages =
+        is_address_space_limited() ? nullptr : map_pages(stretch_size);
     Stretch stretch{{pages.get(), pages ? stretch_size : 0}};
 };
 
+/// Null if the size is not middling, or there is no room.
 std::shared_ptr<void> from_stretch(std::size_t bytes, bool must_be_zeros) {
+    if (bytes < least_middling || bytes > most_middling)
+        return nullptr;
     SharedStretch& shared = SharedStretch::get();
     std::unique_lock lock(shared.mutex);
     const Stretch::Piece piece =
@@ -98,10 +102,7 @@ std::shared_ptr<void> mapped(std::size_t bytes) {
     return {pages, pages.get() + page_number * stagger % (509 * cache_line)};
 }
 
-std::shared_ptr<void> allocated(std::size_t bytes, bool must_be_zeros) {
-    if (bytes >= least_middling && bytes <= most_middling)
-        if (std::shared_ptr<void> piece = from_stretch(bytes, must_be_zeros))
-            return piece;
+std::shared_ptr<void> on_its_own(std::size_t bytes, bool must_be_zeros) {
     if (bytes >= huge_page / 4) // Touching so many small pages costs more than one huge one.
         return mapped(bytes);
     constexpr std::align_val_t line{cache_line};
@@ -112,10 +113,19 @@ std::shared_ptr<void> allocated(std::size_t bytes, bool must_be_zeros) {
     return memory;
 }
 
+std::shared_ptr<void> allocated(std::size_t bytes, bool must_be_zeros) {
+    const std::shared_ptr<void> piece = from_stretch(bytes, must_be_zeros);
+    return piece ? piece : on_its_own(bytes, must_be_zeros);
+}
+
 } // namespace
 
 std::shared_ptr<void> allocate(std::size_t bytes) {
     return allocated(bytes, /*must_be_zeros=*/false);
+}
+
+std::shared_ptr<void> allocate(std::size_t bytes, InReserve /*tag*/) {
+    return on_its_own(bytes, /*must_be_zeros=*/false);
 }
 
 std::shared_ptr<void> allocate_zeros(std::size_t bytes) {

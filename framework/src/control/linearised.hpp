@@ -78,10 +78,10 @@ private:
     Scheme scheme_;
     double epsilon_;
     std::vector<double> sigmas_, first_sigmas_, units_, taus_;
-    std::vector<double> falls_; ///< How many updates in a row have lowered each σ.
-    double least_lead_ = 0; ///< After a warm start.
-    double rising_updates_ = 0; ///< So many more may not lower a σ.
-    std::vector<double> wanted_;                 ///< Workspace, so that a step allocates nothing.
+    std::vector<double> falls_;  ///< How many updates in a row have lowered each σ.
+    double least_lead_ = 0;      ///< After a warm start.
+    double rising_updates_ = 0;  ///< So many more may not lower a σ.
+    std::vector<double> wanted_; ///< Workspace, so that a step allocates nothing.
 
     Move travel_, last_;
     Sum size_x_, size_y_;

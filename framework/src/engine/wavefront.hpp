@@ -141,12 +141,13 @@ private:
         function.gradient(in, out);
     }
 
-    [[gnu::always_inline]] void map(const Sweep::Task& task, Tile<const T> in, Tile<T> out, std::size_t tile,
-             std::size_t run) const {
+    [[gnu::always_inline]] void map(const Sweep::Task& task, Tile<const T> in, Tile<T> out,
+                                    std::size_t tile, std::size_t run) const {
         const Operation& operation = task.operation;
         const LinearOperator<T>& a = *model.operators[operation.callee];
         const bool forward = operation.kind == Operation::Kind::apply;
-        const auto call = [&](const Window<T>& window, Tile<const T> base, Tile<T> to) __attribute__((always_inline)) {
+        const auto call = [&](const Window<T>& window, Tile<const T> base, Tile<T> to)
+            __attribute__((always_inline)) {
             if (operation.count == 1)
                 return forward ? a.apply(window, to) : a.adjoint(window, to);
             const Onto<T> onto{base, static_cast<T>(operation.factors[0])};
@@ -195,7 +196,8 @@ private:
         }
     }
 
-    [[gnu::always_inline]] double sum(const Sweep::Task& task, Tile<const T> a, std::size_t tile, std::size_t run) const {
+    [[gnu::always_inline]] double sum(const Sweep::Task& task, Tile<const T> a, std::size_t tile,
+                                      std::size_t run) const {
         const Operation& operation = task.operation;
         if (operation.kind == Operation::Kind::value)
             return model.functions[operation.callee]->value(a);

@@ -49,7 +49,8 @@ void by_moreau(double step, Tile<const T> v, Tile<T> out, const Buffer<T>& works
 
 template <Real T>
 ProxFunction<T>::ProxFunction(Shape shape, const FunctionTraits& traits)
-    : shape_(std::move(shape)), traits_(traits), moreau_workspace_(shape_.size()) {
+    : shape_(std::move(shape)), traits_(traits),
+      moreau_workspace_(shape_.size(), detail::InReserve()) {
     const std::size_t group = traits.planes * traits.granule;
     if (traits.separable && (group == 0 || shape_.size() % group != 0))
         throw Error("its groups of " + std::to_string(group) + " values do not fill shape " +

@@ -138,18 +138,22 @@ ConjugateGradients::Map Curvature::by_factor(const Explicit& written) const {
     };
 }
 
-/// The calls on whole arrays go first, so that the rest is one sweep.
-Vector Curvature::times_g(const Vector& z, double share_of_f) const {
-    const Doubles dear = terms_without_tiles(engine_), cheap = terms_without_tiles(engine_, true);
-    const Vector pull = splitting_.At(weighted(splitting_.A(z)), Factor(dear));
-    const double share_of_pull = std::ranges::max(dear);
+Vector Curvature::through_whole_calls(const Vector& z) const {
+    const Doubles dear = terms_without_tiles(engine_);
+    return splitting_.At(weighted(splitting_.A(z)), Factor(dear));
+}
+
+Vector Curvature::times_g(const Vector& z, const Vector& pull, double share_of_f) const {
+    const Doubles cheap = terms_without_tiles(engine_, true);
+    const double share_of_pull = 1 - std::ranges::min(cheap);
     return splitting_.plus_At(share_of_pull * pull + share_of_f * weighted(z) + floor_ * z, 1,
                               weighted(splitting_.A(z)), Factor(cheap));
 }
 
 double Curvature::deflate(Vector& r, Solution& found, bool wants_z) const {
     const auto ones = [&] { return constant(engine_, Side::primal, 1); };
-    const Vector effect = times_g(ones());
+    Vector effect = through_whole_calls(ones());
+    effect = times_g(ones(), effect); // Ones that are made anew need not be kept meanwhile.
     const Sum stiffness = dot(effect, ones()), push = dot(r, ones());
     const auto size = static_cast<double>(engine_.spaces()[0].shape.size());
     const double gain = std::max(stiffness.value() / size, floor_),
@@ -169,7 +173,8 @@ Curvature::Solution Curvature::solve(Vector r, const IsEnough& is_enough, bool w
     const auto work_on = [&](double share_of_f, const ConjugateGradients::Map& inverse_of_m,
                              double most, const auto& bound) {
         ConjugateGradients gradients(
-            std::exchange(r, {}), [&](const Vector& z) { return times_g(z, share_of_f); },
+            std::exchange(r, {}),
+            [&](const Vector& z) { return times_g(z, through_whole_calls(z), share_of_f); },
             inverse_of_m, wants_z);
         const double earlier = found.energy;
         do // NOLINT(cppcoreguidelines-avoid-do-while)

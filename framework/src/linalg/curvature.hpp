@@ -51,7 +51,9 @@ private:
     void measure(Side side);
     [[nodiscard]] Vector secants(Side side, double scale) const;
     [[nodiscard]] double of_constants() const;
-    [[nodiscard]] Vector times_g(const Vector& z, double share_of_f = 1) const;
+    /// Gz, in two parts. The calls on whole arrays go first, so that the rest is one sweep.
+    [[nodiscard]] Vector through_whole_calls(const Vector& z) const;
+    [[nodiscard]] Vector times_g(const Vector& z, const Vector& pull, double share_of_f = 1) const;
     /// Solves along the constant alone, and returns the gain of G there.
     double deflate(Vector& r, Solution& found, bool wants_z) const;
     [[nodiscard]] ConjugateGradients::Map by_factor(const Explicit& written) const;

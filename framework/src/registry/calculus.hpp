@@ -43,7 +43,7 @@ class Scaled final : public ProxFunction<T> {
 public:
     Scaled(std::unique_ptr<ProxFunction<T>> h, double w, Isa isa)
         : ProxFunction<T>(h->shape(), traits_of(h->traits(), w)), h_(std::move(h)), w_(w),
-          kernels_(Kernels<T>::at(isa)), workspace_(this->shape().size()),
+          kernels_(Kernels<T>::at(isa)), workspace_(this->shape().size(), InReserve()),
           weights_(weights_for_a_tile(this->traits(), w)) {}
 
 private:
@@ -135,7 +135,7 @@ class Weighted final : public ProxFunction<T> {
 public:
     Weighted(std::unique_ptr<ProxFunction<T>> h, const Array& weights)
         : ProxFunction<T>(h->shape(), traits_of(h->traits(), weights.as<T>())), h_(std::move(h)),
-          weights_(weights.as<T>()), workspace_(weights.size()) {}
+          weights_(weights.as<T>()), workspace_(weights.size(), InReserve()) {}
 
 private:
     static FunctionTraits traits_of(FunctionTraits traits, const Array& weights) {
@@ -228,7 +228,7 @@ public:
     Centered(std::unique_ptr<ProxFunction<T>> h, const Array& center, const Array& weight, Isa isa)
         : ProxFunction<T>(h->shape(), traits_of(h->traits())), h_(std::move(h)),
           center_(where_weighed(fit_point(center, this->shape(), "center"), weight)),
-          kernels_(Kernels<T>::at(isa)), workspace_(center_.size()) {}
+          kernels_(Kernels<T>::at(isa)), workspace_(center_.size(), InReserve()) {}
 
 private:
     /// Where the weight is 0, the center may be any mark for no data, even one that overflows.
