@@ -11,7 +11,8 @@ namespace {
 ///     u ← memory·u,    z = D_t(x + u),    x = prox_{t·F}(z − u),    u ← u + x − z.
 ///
 /// The step t falls geometrically to 1/σ, so coarse shapes settle before fine ones. Plain ADMM
-/// keeps all of u, which grows without end where D rejects what the data insist on.
+/// keeps all of u, which grows without end where D rejects what the data insist on. With much of it
+/// the iterates wander among plausible images, and their mean is better than any one.
 class PlugAndPlay final : public Scheme {
 public:
     static Declaration declaration() {
@@ -20,15 +21,21 @@ public:
             .summary = "Plug-and-play ADMM, which runs a denoiser in place of a prox.",
             .parameters = {Parameter::integer("steps", "How often the denoiser runs.")
                                .at_least(1)
-                               .by_default(20),
+                               .by_default(40),
                            Parameter::number("fall", "The first noise level over the last.")
                                .at_least(1)
-                               .by_default(3),
+                               .by_default(1.5),
                            Parameter::number("memory",
                                              "The share of the multiplier that a step keeps.")
                                .at_least(0)
                                .at_most(1)
-                               .by_default(0.85),
+                               .by_default(0.97),
+                           Parameter::number(
+                               "mean-of",
+                               "The share of the steps, from the last, whose mean is the result.")
+                               .at_least(0)
+                               .at_most(1)
+                               .by_default(0.6),
                            Parameter::integer("inner-iter",
                                               "The dual steps that fit the other terms, in each "
                                               "step.")
@@ -36,7 +43,8 @@ public:
                                .by_default(10)},
             .details = "It is the default for a problem with a denoiser, as f or as a term. The "
                        "last noise level is √(weight/sigma), and sigma is 1 unless it is given. "
-                       "The result is the denoiser's last, or with constraints the x that meets "
+                       "The result is a mean of the denoiser's last images, or with constraints of "
+                       "the x that meet "
                        "them. The status is finished, never converged.",
             .example = "pnp(steps=30)",
             .service = Declaration::Service::denoising,
@@ -45,8 +53,11 @@ public:
 
     explicit PlugAndPlay(const Setup& setup)
         : Scheme(setup), steps_(setup.integer("steps")), inner_(setup.integer("inner-iter")),
-          fall_(setup.number("fall")), memory_(setup.number("memory")), u_(0 * x),
-          has_constraints_(f_traits().indicator) {
+          fall_(setup.number("fall")), memory_(setup.number("memory")),
+          before_mean_(setup.number("mean-of") > 0
+                           ? std::floor((1 - setup.number("mean-of")) * static_cast<double>(steps_))
+                           : HUGE_VAL),
+          u_(0 * x), has_constraints_(f_traits().indicator) {
         for (std::size_t i = 0; i < terms(); ++i) {
             of_denoiser_.push_back(g_traits(i).denoises ? 1 : 0);
             of_data_.push_back(1 - of_denoiser_.back());
@@ -57,6 +68,7 @@ public:
             dual_steps_.push_back(
                 of_data_[i] == 0 ? 0 : 1 / (count * (norm(i) > 0 ? norm(i) * norm(i) : 1)));
         remember("u", u_);
+        remember("mean", mean_);
         remember("count", count_);
     }
 
@@ -72,7 +84,12 @@ public:
         const Vector z = denoised(x + memory_ * u_);
         x = fitted(z - memory_ * u_);
         u_ = memory_ * u_ + x - z;
-        return {from, {has_constraints_ ? x : z, y}};
+        const Vector& last_image = has_constraints_ ? x : z;
+        if (count_ <= before_mean_)
+            return {from, {last_image, y}};
+        mean_ = mean_.handle() ? Vector(mean_ + (last_image - mean_) / (count_ - before_mean_))
+                               : last_image;
+        return {from, {mean_, y}};
     }
 
 private:
@@ -99,8 +116,8 @@ private:
     }
 
     std::size_t steps_, inner_;
-    double fall_, memory_, count_ = 0;
-    Vector u_;
+    double fall_, memory_, before_mean_, count_ = 0;
+    Vector u_, mean_;
     bool has_constraints_;
     std::vector<double> of_denoiser_, of_data_, dual_steps_; ///< For each term.
 };

@@ -17,9 +17,9 @@ using modelling::tabulate;
 
 /// The last noise level is made of these shares of the mean slope of TV's picture, and of the
 /// noise.
-constexpr double share_of_slope = 0.7, share_of_noise = 1.2;
+constexpr double share_of_slope = 1.2, share_of_noise = 2.2;
 /// σ times that level is how hard the denoiser pulls at a pixel. TV pulls with about so many λ.
-constexpr double pull = 2.4;
+constexpr double pull = 1.7;
 /// The gain in the loss, over the loss between the two pictures. That is 0 if they are equally
 /// good, and 1 if the denoiser's error is a part of TV's.
 constexpr double clear_lead = 0.6;
