@@ -49,7 +49,9 @@ struct Fit {
     };
     struct Snr {
         double db;
-        bool is_rough; ///< Most of the error came from leaving the readings out.
+        double change; ///< The share of the error that came from leaving the readings out.
+
+        [[nodiscard]] bool is_rough() const { return change > 0.5; }
     };
     /// That of x, if the readings can tell it.
     std::function<std::optional<Snr>(const Array& x, const Forecast&)> snr{};

@@ -90,6 +90,13 @@ std::vector<Fold> tests_of(const Fit& fit) {
             {nudged(-small_nudge), nudged(1 / small_nudge)}};
 }
 
+/// Where the readings nearly suffice for an exact picture, the last few cut TV's error far more
+/// than a denoiser's. That shows in how much they change x. The rate is measured, on flat drawings.
+double share_left_of_tv(const Fit::Snr& snr) {
+    constexpr double usual_change = 0.15, rate = 4.5;
+    return snr.is_rough() ? 0 : std::exp(-rate * std::max(snr.change - usual_change, 0.0));
+}
+
 /// `x` is TV's solution of all the readings.
 bool beats_tv(const Model& model, double weight, const Array& x) {
     const Registry& registry = model.learned.value().registry;
@@ -122,9 +129,8 @@ bool beats_tv(const Model& model, double weight, const Array& x) {
                       static_cast<double>(tests.size() * x.size());
         count += static_cast<double>(count_of(test.held_out));
     }
-    // Where the readings just suffice for an exact picture, TV is far better with all of them.
     const auto snr = fit.snr ? fit.snr(x, {of_tv / count, change, share_held_out}) : std::nullopt;
-    return of_tv - of_denoiser > clear_lead * between && !(snr && snr->is_rough);
+    return (snr ? share_left_of_tv(*snr) : 1) * of_tv - of_denoiser > clear_lead * between;
 }
 
 /// Null if there is none. A flaw that all readings share would fool the test, and a denoiser fits

@@ -83,7 +83,7 @@ void validate(const Registry& registry, const Fit& fit, double weight, const Opt
         fit.snr ? std::min(largest_share, 2 * telling_count / count) : largest_share;
     Outcome outcome = held_out(registry, fit, weight, options, result.x, count, share);
     std::optional<Fit::Snr> snr = fit.snr ? fit.snr(result.x, outcome.forecast) : std::nullopt;
-    if (snr && snr->is_rough) { // As where the readings just suffice for an exact picture.
+    if (snr && snr->is_rough()) { // As where the readings just suffice for an exact picture.
         outcome = held_out(registry, fit, weight, options, result.x, count,
                            std::max(share / 10, 4 / count));
         snr = fit.snr(result.x, outcome.forecast);
@@ -96,7 +96,7 @@ void validate(const Registry& registry, const Fit& fit, double weight, const Opt
                     validation.held_out, 100 * validation.misfit,
                     outcome.has_converged ? "" : ", by a run that did not converge",
                     snr ? fmt::format(", which puts the SNR {} {:.1f} dB",
-                                      snr->is_rough ? "very roughly at" : "near", snr->db)
+                                      snr->is_rough() ? "very roughly at" : "near", snr->db)
                         : "; only scrambled or random patterns would tell the SNR from that");
     if (outcome.has_converged && validation.snr_db.value_or(HUGE_VAL) < least_snr)
         result.doubts.push_back(

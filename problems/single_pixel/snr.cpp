@@ -85,8 +85,8 @@ std::optional<fitting::Fit::Snr> snr_of(const Registry& registry, const Balanced
                   std::max(r * r + noise * (1 - 2 * r / modelling::or_one(std::sqrt(v))), 0.0),
                   shown) /
         gain_of(all);
-    const bool is_rough = forecast.change > partial / 2;
-    const double error = is_rough ? partial : partial - forecast.change;
+    fitting::Fit::Snr snr{0, forecast.change / partial};
+    const double error = snr.is_rough() ? partial : partial - forecast.change;
 
     const double details = moments_of(all.b, readings_of_mean(all)).first;
     const std::size_t channels = channel_count(all);
@@ -98,7 +98,8 @@ std::optional<fitting::Fit::Snr> snr_of(const Registry& registry, const Balanced
         signal += (mean - level) * (mean - level) / static_cast<double>(channels);
     if (!(error > 0 && signal > 0))
         return {};
-    return {{10 * std::log10(signal / error), is_rough}};
+    snr.db = 10 * std::log10(signal / error);
+    return snr;
 }
 
 } // namespace proxkit::imaging

@@ -122,9 +122,9 @@ Problem with_shrinking(bool as_f) {
 
 TEST_CASE("with a denoiser that is a prox, plain ADMM finds the optimum, and says only finished") {
     for (const bool as_f : {true, false}) {
-        const Result result =
-            solve(registry(), with_shrinking(as_f),
-                  {.scheme = {"pnp", {{"memory", 1}, {"fall", 1}, {"steps", 200}}}});
+        const Result result = solve(
+            registry(), with_shrinking(as_f),
+            {.scheme = {"pnp", {{"memory", 1}, {"fall", 1}, {"steps", 200}, {"mean-of", 0}}}});
         CHECK(result.status == Status::finished);
         CHECK(result.iterations == 200);
         CHECK(std::isnan(result.objective));
@@ -133,16 +133,31 @@ TEST_CASE("with a denoiser that is a prox, plain ADMM finds the optimum, and say
     }
 }
 
+TEST_CASE("the result is the mean of the later steps") {
+    const auto after = [](std::size_t steps, double share) {
+        const Spec scheme("pnp", {{"steps", 8}, {"mean-of", share}});
+        return solve(registry(), with_shrinking(true), {.scheme = scheme, .max_iter = steps}).x;
+    };
+    Values mean(3);
+    for (std::size_t steps = 5; steps <= 8; ++steps)
+        for (std::size_t i = 0; i < mean.size(); ++i)
+            mean[i] += after(steps, 0)[i] / 4;
+    CHECK(relative_error(values_of(after(8, 0.5)), mean) < 1e-14);
+    CHECK(relative_error(values_of(after(8, 0)), mean) > 1e-4);
+}
+
 TEST_CASE("a run with a denoiser resumes bit for bit") {
-    Checkpoint saved;
-    const Result straight = solve(registry(), with_shrinking(true)),
-                 cut =
-                     solve(registry(), with_shrinking(true),
-                           {.max_iter = 7, .checkpoint = [&](const Checkpoint&at) { saved = at; }});
-    CHECK(cut.status == Status::iteration_limit);
-    const Result resumed = solve(registry(), with_shrinking(true), {.resume = saved});
-    CHECK(resumed.status == Status::finished);
-    CHECK(values_of(resumed.x) == values_of(straight.x));
+    const Result straight = solve(registry(), with_shrinking(true));
+    for (const std::size_t steps : {7, 30}) { // Before the mean begins, and within it.
+        Checkpoint saved;
+        const Result cut =
+            solve(registry(), with_shrinking(true),
+                  {.max_iter = steps, .checkpoint = [&](const Checkpoint& at) { saved = at; }});
+        CHECK(cut.status == Status::iteration_limit);
+        const Result resumed = solve(registry(), with_shrinking(true), {.resume = saved});
+        CHECK(resumed.status == Status::finished);
+        CHECK(values_of(resumed.x) == values_of(straight.x));
+    }
 }
 
 TEST_CASE("nothing that needs an objective takes a denoiser") {

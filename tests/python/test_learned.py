@@ -153,6 +153,18 @@ def test_any_callable_is_a_denoiser():
     np.testing.assert_allclose(proxkit.solve(problem).x, result.x, atol=1e-3)
 
 
+@pytest.mark.parametrize("ratio", [0.12, 0.16, 0.2, 0.24, 0.28, 0.32, 0.36])
+def test_nothing_is_lost_where_tv_is_about_to_become_exact(ratio):
+    wave = np.clip(12 * np.sin(np.pi * (np.arange(128) + 0.3) / 32), -1, 1)
+    board = np.outer(wave, wave)
+    given = proxkit.measure(board, ratio)
+    errors = [
+        np.linalg.norm(solve("tv-cs", given, regularizer=prior).x - board)
+        for prior in ("learned", "tv")
+    ]
+    assert errors[0] <= 10 ** (0.2 / 20) * errors[1]
+
+
 def test_a_ready_made_problem_takes_a_callable_and_guards_it():
     name, given, _ = CASES["scrambled"]
 
