@@ -146,7 +146,7 @@ def test_any_callable_is_a_denoiser():
     fit = proxkit.function("squared-l2", center=ramp, weight=known)
     result = proxkit.solve(proxkit.Problem(proxkit.denoiser(noting, noise=0.1), fit))
     assert result.status == "finished"
-    np.testing.assert_allclose(levels, np.geomspace(0.3, 0.1, 20))
+    np.testing.assert_allclose(levels, np.geomspace(0.15, 0.1, 40))
     np.testing.assert_allclose(result.x[8:-8, 8:-8], ramp[8:-8, 8:-8], atol=0.01)
 
     problem = pickle.loads(pickle.dumps(proxkit.Problem(fit, proxkit.denoiser(smooth, noise=0.1))))

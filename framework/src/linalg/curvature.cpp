@@ -140,7 +140,10 @@ ConjugateGradients::Map Curvature::by_factor(const Explicit& written) const {
 
 Vector Curvature::through_whole_calls(const Vector& z) const {
     const Doubles dear = terms_without_tiles(engine_);
-    return splitting_.At(weighted(splitting_.A(z)), Factor(dear));
+    Vector pull = splitting_.At(weighted(splitting_.A(z)), Factor(dear));
+    if (std::ranges::max(dear) > 0 && !engine_.is_light())
+        engine_.free_memory(); // The images make room for that sweep.
+    return pull;
 }
 
 Vector Curvature::times_g(const Vector& z, const Vector& pull, double share_of_f) const {
