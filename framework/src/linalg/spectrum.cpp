@@ -93,16 +93,17 @@ bool Spectrum::is_any_approximate(const Engine& engine) {
 std::optional<Spectrum> Spectrum::of(Engine& engine, bool is_rough) {
     if (!is_offered(engine.registry(), Service::filter) || engine.parts(Side::primal) > 1)
         return {};
-    std::vector<std::optional<Symbol>> symbols;
-    for (std::size_t link = 0; link < engine.maps().size(); ++link) {
-        std::optional<Symbol>& symbol = symbols.emplace_back(symbol_of(engine, link));
-        if (symbol && symbol->is_approximate && !is_rough)
-            symbol.reset();
-        if (symbol && symbol->is_approximate) {
+    std::vector<std::optional<Symbol>> symbols(engine.maps().size());
+    for (std::size_t link = 0; link < symbols.size(); ++link) {
+        std::optional<Symbol> symbol = symbol_of(engine, link);
+        if (!symbol || (symbol->is_approximate && !is_rough))
+            continue;
+        if (symbol->is_approximate) {
             const double factor =
                 std::pow(engine.facts().norms[link], 2) / extremes_of(symbol->gains).most;
             symbol->gains = mapped(symbol->gains, [&](double gain) { return factor * gain; });
         }
+        symbols[link] = std::move(symbol);
     }
     const auto first = std::ranges::find_if(symbols, [](auto& each) { return each.has_value(); });
     if (first == symbols.end())
