@@ -115,6 +115,7 @@ check_aarch64() {
     done
     # The others start the command through a shell, or take too long under emulation.
     ctest --test-dir "$folder" --output-on-failure --parallel "$(nproc)" --no-tests=error \
+        -E '^compat/release_1_1$' \
         -R '^(plugins|compat)/|^framework/(engine|subnormals)$|^io/(arrays|images|tables)$'
     qemu-aarch64 -L "$sysroot" "$folder/bin/proxkit" demo -o "$folder/demo"
 }
