@@ -44,8 +44,7 @@ public:
             .details = "It is the default for a problem with a denoiser, as f or as a term. The "
                        "last noise level is √(weight/sigma), and sigma is 1 unless it is given. "
                        "The result is a mean of the denoiser's last images, or with constraints of "
-                       "the x that meet "
-                       "them. The status is finished, never converged.",
+                       "the x that meet them. The status is finished, never converged.",
             .example = "pnp(steps=30)",
             .service = Declaration::Service::denoising,
             .iterates = 4};
