@@ -24,6 +24,8 @@ public:
 
     explicit GroupNorm(const Setup& setup) : ProxFunction<T>(setup.shape(), traits_of(setup)) {}
 
+    [[nodiscard]] std::optional<double> dual_radius() const override { return 1; }
+
 private:
     using Batch = simd::Batch<T>;
     static constexpr std::size_t lanes = simd::lanes<T>;

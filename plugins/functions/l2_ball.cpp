@@ -19,6 +19,8 @@ public:
         : ProxFunction<T>(setup.shape(), {.indicator = true, .has_conjugate_value = true}),
           radius_(setup.number("radius")) {}
 
+    [[nodiscard]] std::optional<EuclideanBall> as_ball() const override { return {{radius_}}; }
+
 private:
     double do_value(Tile<const T> u) const override {
         return support::zero_if_at_most<T>(support::norm(u.plane()), radius_);

@@ -1,4 +1,5 @@
 #include "support/arguments/grid.hpp"
+#include "support/kernels/ascent.hpp"
 #include "support/kernels/lines.hpp"
 
 #include <cmath>
@@ -22,6 +23,10 @@ public:
     explicit Gradient(const Setup& setup)
         : Gradient(setup.shape(), support::axes_of(setup, setup.shape()),
                    setup.choice("boundary") == "periodic") {}
+
+    [[nodiscard]] bool ascends() const override {
+        return axes_.size() > 1 && axes_[0].stride == 1 && axes_[0].period >= simd::lanes<T>;
+    }
 
 private:
     static constexpr std::size_t longest_band = 1024; ///< In sites, unless one line is longer.
@@ -100,6 +105,34 @@ private:
         }
     }
 
+    /// The lines of the last axis go in bands that cross no far edge of another.
+    template <bool Shifts, std::size_t Axes>
+    void ascend_bands(const Window<T>& x, Ascent<T> ascent, Tile<T> out) const {
+        std::array<T, Axes> steps{};
+        for (std::size_t axis = 0; axis < Axes; ++axis)
+            steps[axis] = ascent.step * gain(axis);
+        const std::size_t line = axes_[0].period;
+        for (std::size_t start = 0; out.width > 0;) {
+            const T* here = x.here.data + start;
+            support::Band<T, Axes> band{out.width, line, here, {here + 1}, periodic_ ? 0 : line - 1};
+            for (std::size_t axis = 1; axis < Axes; ++axis) {
+                const std::size_t i = axis + 1 < Axes ? start % axes_[axis].period : start;
+                const Run run = run_at(x, 0, axis, start - i);
+                const std::size_t last = run.size - run.stride;
+                band.ahead[axis] = i < last                        ? here + run.stride
+                                   : periodic_ || !run.at_far_edge ? run.after + (i - last)
+                                                                   : here;
+                band.size = std::min(band.size, (i < last ? last : run.size) - i);
+            }
+            support::ascend_band<Shifts>(band, steps, ascent, out);
+            start += band.size;
+            out = out.part(band.size, out.width - band.size);
+            ascent.y = ascent.y.part(band.size, out.width);
+            if constexpr (Shifts)
+                ascent.shift = ascent.shift.part(band.size, out.width);
+        }
+    }
+
     /// (Dᵀy)ᵢ = yᵢ₋₁ − yᵢ, from site i of a run as far as its next edge. Neumann's leaves out the
     /// far edge's y.
     [[nodiscard]] Difference backward(const Run& run, std::size_t i, T factor) const {
@@ -121,7 +154,7 @@ private:
                                               Tile<T> out) const {
         for (std::size_t start = 0; start < out.width;) {
             const Run line = run_at(y, 0, 0, start);
-            std::size_t band = std::max(line.size, zeros_.size());
+            std::size_t band = zeros_.size();
             std::array<Difference, Axes> across{};
             for (std::size_t axis = 1; axis < Axes; ++axis) {
                 const std::size_t i = axis + 1 < Axes ? start % axes_[axis].period : start;
@@ -156,6 +189,14 @@ private:
     }
     void do_apply_onto(const Window<T>& x, const Onto<T>& onto, Tile<T> out) const override {
         differences<true>(x, onto, out);
+    }
+    void do_ascend(const Window<T>& x, const Ascent<T>& ascent, Tile<T> out) const override {
+        const auto on_axes = [&]<bool Shifts>() {
+            axes_.size() == 2 ? ascend_bands<Shifts, 2>(x, ascent, out)
+                              : ascend_bands<Shifts, 3>(x, ascent, out);
+        };
+        ascent.shift.data != nullptr ? on_axes.template operator()<true>()
+                                     : on_axes.template operator()<false>();
     }
     void do_adjoint_tile(const Window<T>& y, Tile<T> out) const override {
         adjoint_differences<false>(y, {out, 1}, out);

@@ -107,7 +107,7 @@ private:
         const Factor steps(dual_steps_, 1 / tau);
         Vector ahead = y;
         for (std::size_t k = 0; k < inner_ && std::ranges::max(of_data_) > 0; ++k) {
-            const Vector next = prox_g_conjugate(steps, plus_A(ahead, steps, x_for(ahead)));
+            const Vector next = ascend(ahead, steps, x_for(ahead));
             ahead = next + static_cast<double>(k) / static_cast<double>(k + 3) * (next - y);
             y = next;
         }

@@ -49,7 +49,7 @@ private:
         // A whole step, which changes no iterate, and is computed only if the solver looks at it.
         const Factor taus(taus_);
         const Vector x_next = prox_f(taus, x - taus * z_);
-        return {{x, y}, {x_next, prox_g_conjugate(sigmas, plus_A(y, sigmas, x_next))}};
+        return {{x, y}, {x_next, ascend(y, sigmas, x_next)}};
     }
 
     void update(std::size_t i, double step) {
@@ -57,7 +57,7 @@ private:
         sigmas_[i] = step;
         const Factor taus(taus_), sigmas(sigmas_);
         x = prox_f(taus, x - taus * z_bar_);
-        const Vector y_next = prox_g_conjugate(sigmas, plus_A(y, sigmas, x));
+        const Vector y_next = ascend(y, sigmas, x);
         const Vector delta = At(Factor(drawn_) * (y_next - y), Factor(drawn_));
         y = y_next;
         z_ = z_ + delta;

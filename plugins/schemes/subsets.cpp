@@ -136,7 +136,7 @@ private:
     void descend(const Vector& v) {
         const auto x_for_w = [&] { return prox_f(tau, plus_At(v, -tau, w_, Factor(cheap_))); };
         for (std::size_t k = 0; k < inner_; ++k)
-            w_ = prox_g_conjugate(Factor(sigmas_), plus_A(w_, Factor(sigmas_), x_for_w()));
+            w_ = ascend(w_, Factor(sigmas_), x_for_w());
         x = x_for_w();
     }
 

@@ -37,6 +37,12 @@ struct FunctionTraits {
 template <Real T>
 class LevelSet;
 
+/// The points within `radius` of `center`. An empty center is 0.
+struct EuclideanBall {
+    double radius;
+    Array center{};
+};
+
 /// A closed convex function h, known through
 ///
 ///     prox_{t·h}(v) = argmin_u h(u) + ‖u − v‖² / (2t).
@@ -74,6 +80,11 @@ public:
 
     /// Optional: the set that each prox projects onto, if this is the indicator of one.
     [[nodiscard]] virtual const LevelSet<T>* level_set() const { return nullptr; }
+    /// Optional: the ball that this is the indicator of.
+    [[nodiscard]] virtual std::optional<EuclideanBall> as_ball() const { return {}; }
+    /// Optional: r, if this is r·Σ‖group‖₂. The prox of its conjugate then projects each group onto
+    /// the ball of that radius, which an operator that ascends() does for it.
+    [[nodiscard]] virtual std::optional<double> dual_radius() const { return {}; }
 
 protected:
     explicit ProxFunction(Shape shape, const FunctionTraits& traits = {});

@@ -103,6 +103,11 @@ public:
     void apply(const Window<T>& x, const Onto<T>& onto, Tile<T> out) const;
     void adjoint(const Window<T>& y, const Onto<T>& onto, Tile<T> out) const;
 
+    /// Optional, for a local operator: whether it overrides do_ascend. That takes a dual step in
+    /// one pass, for a function with a dual_radius().
+    [[nodiscard]] virtual bool ascends() const { return false; }
+    void ascend(const Window<T>& x, const Ascent<T>& ascent, Tile<T> out) const;
+
     /// Needs orthonormal rows. The set uses this operator, which must outlive it.
     [[nodiscard]] std::unique_ptr<LevelSet<T>> level_set(const Array& b) const;
 
@@ -123,6 +128,7 @@ protected:
     virtual void do_adjoint_tile(const Window<T>& y, Tile<T> out) const;
     virtual void do_apply_onto(const Window<T>& x, const Onto<T>& onto, Tile<T> out) const;
     virtual void do_adjoint_onto(const Window<T>& y, const Onto<T>& onto, Tile<T> out) const;
+    virtual void do_ascend(const Window<T>& x, const Ascent<T>& ascent, Tile<T> out) const;
     virtual void do_apply_subset(Subset views, std::span<const T> x, std::span<T> out) const;
     virtual void do_adjoint_subset(Subset views, std::span<const T> y, std::span<T> out) const;
 

@@ -29,6 +29,8 @@ public:
     [[nodiscard]] Vector prox_f_conjugate(Factor step, const Vector& v) const;
     [[nodiscard]] Vector prox_g(Factor step, const Vector& v) const;
     [[nodiscard]] Vector prox_g_conjugate(Factor step, const Vector& v) const;
+    /// prox_g_conjugate(step, plus_A(y, step, x)), in one pass where the plugins can.
+    [[nodiscard]] Vector ascend(const Vector& y, Factor step, const Vector& x) const;
 
     /// ∇h(x), and a bound on its Lipschitz constant. Both are 0 if there is no h.
     [[nodiscard]] Vector gradient_h(const Vector& x) const;

@@ -71,4 +71,12 @@ struct Onto {
     T factor;
 };
 
+/// Asks an operator for a whole dual step, keep·y + take·Π(y + shift + step·Ax), where Π projects
+/// the planes of each site onto the ball of this radius. The output may be `y` or `shift` itself.
+template <class T>
+struct Ascent {
+    Tile<const T> y, shift; ///< A shift with no data is 0.
+    T step, radius, keep, take;
+};
+
 } // namespace proxkit

@@ -6,7 +6,8 @@ namespace proxkit::detail {
 /// A kink is smoothed over the way along which the strongest slopes would add up to the objective.
 bool may_hide_error(const Point& point, double size, double allowed, double steps) {
     Engine& engine = point.engine;
-    const double reach = point.reach(point.y);
+    const Sum y = squared_norm(point.y);
+    const double reach = point.reach(y);
     if (!(reach > 0 && size > 0))
         return size == 0;
     Doubles slopes, kinks;
@@ -34,13 +35,13 @@ bool may_hide_error(const Point& point, double size, double allowed, double step
     const auto response = [&](Side side, const Vector& push) -> Vector {
         if (side == Side::primal)
             return point.prox_f_conjugate(of_f, plus_pull(push + of_f * point.x, -1));
-        return point.prox_g_conjugate(of_g,
-                                      point.plus_A(point.y + push + Factor(dear_kinks) * image,
-                                                   Factor(cheap_kinks), point.x));
+        const Vector pushed = point.y + push + Factor(dear_kinks) * image;
+        return either(cheap, point.ascend(pushed, Factor(cheap_kinks), point.x),
+                      point.prox_g_conjugate(Factor(dear_kinks), pushed));
     };
 
     Vector r = response(Side::primal, constant(engine, Side::primal, 0));
-    const Sum xi = squared_norm(r), y = squared_norm(point.y);
+    const Sum xi = squared_norm(r);
     r = plus_pull(r, 1);
     std::vector<Curvature::Probe> probes;
     for (std::size_t k = 0; k < kinks.size(); ++k)

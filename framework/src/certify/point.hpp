@@ -18,8 +18,8 @@ struct Point : Splitting {
     }
 
     /// Σ‖Aᵢ‖‖vᵢ‖, a bound on ‖Aᵀv‖.
-    [[nodiscard]] double reach(const Vector& v) const {
-        const Sum squares = squared_norm(v);
+    [[nodiscard]] double reach(const Vector& v) const { return reach(squared_norm(v)); }
+    [[nodiscard]] double reach(const Sum& squares) const {
         double sum = 0;
         for (std::size_t i = 0; i < terms(); ++i)
             sum += norm(i) * std::sqrt(squares.of_term(i));

@@ -77,7 +77,7 @@ private:
         Vector ahead = y;
         for (int k = 0; k < steps; ++k) {
             const Vector next =
-                prox_g_conjugate(sigmas, plus_A(ahead, sigmas, prox_f(t, plus_At(x, -t, ahead))));
+                ascend(ahead, sigmas, prox_f(t, plus_At(x, -t, ahead)));
             ahead = next + k / (k + 3.0) * (next - y);
             y = next;
             engine.advance();

@@ -1,6 +1,7 @@
 #include "settling.hpp"
 
 #include "control/pairs.hpp"
+#include "engine/ascent.hpp"
 #include "point.hpp"
 
 #include <proxkit/steps.hpp>
@@ -26,7 +27,7 @@ std::optional<Vector> Settling::next() {
                      rho = k < count ? settling_relaxation : 1;
         {
             const Vector x_next = problem.prox_f(tau, problem.plus_At(x, -tau, y));
-            y = y + rho * (ascend_twice(problem, tau, sigma, y, reflect(x_next, x)) - y);
+            y = blend(1 - rho, y, rho, ascend_twice(problem, tau, sigma, y, reflect(x_next, x)));
             x = x + rho * (x_next - x);
         }
         precisions_.working().advance();

@@ -130,6 +130,8 @@ namespace schedule {
 /// The next check is after ln(error/tol) / 9 of the steps so far, as the error seldom falls faster
 /// than 1/k⁹. The checks of a small problem cost nothing, and come a little sooner.
 inline constexpr double log_error_per_doubling = 9, log_error_if_small = 12, densest = 0.08;
+/// A warm start is past the first steps, in which the error falls fastest, and counts as so many.
+inline constexpr double head_start = 20;
 /// But no later than this, so that a sudden end is not missed by much.
 inline constexpr double longest_gap = 24, longest_share = 0.25;
 /// A small problem is examined from here on, whatever its residuals say.

@@ -1,4 +1,4 @@
-#include "engine/engine.hpp"
+#include "engine/ascent.hpp"
 #include "exact.hpp"
 #include "first_iterate.hpp"
 #include "linearised.hpp"
@@ -107,9 +107,9 @@ private:
     void look_for_pinned_x(const Image& image) {
         if (!scheme_.f_traits().indicator || scheme_.steps_given())
             return;
-        linearised_.measure(anchor_, image, age_);
+        first_move_ = {{anchor_.f.point, anchor_.g.slope}, image.step.to};
         engine_.after_step = [this] {
-            if (linearised_.is_overwhelmed()) {
+            if (linearised_.is_overwhelmed(first_move_)) {
                 age_ = epoch::shortest;
                 engine_.asks_for_check = true;
             }
@@ -119,7 +119,7 @@ private:
     void relax(const Image& image) {
         const double rho = iteration().relaxation();
         scheme_.x = scheme_.x + rho * (image.x - scheme_.x);
-        scheme_.y = scheme_.y + rho * (image.at.g.slope - scheme_.y);
+        scheme_.y = blend(1 - rho, scheme_.y, rho, image.at.g.slope);
         if (xi_.handle())
             xi_ = xi_ + rho * (image.at.f.slope - xi_);
     }
@@ -232,7 +232,7 @@ Step RestartedScheme::map(Factor taus, Factor sigmas) {
     return {{x, y},
             {x_next, controller_->takes_pairs()
                          ? ascend_twice(*this, taus, sigmas, y, x_bar)
-                         : prox_g_conjugate(sigmas, plus_A(y, sigmas, x_bar))}};
+                         : ascend(y, sigmas, x_bar)}};
 }
 
 } // namespace proxkit

@@ -132,9 +132,9 @@ double Linearised::length(const Move& move) const {
     return std::sqrt(sum);
 }
 
-bool Linearised::is_overwhelmed() const {
+bool Linearised::is_overwhelmed(const Move& move) const {
     for (std::size_t i = 0; i < sigmas_.size(); ++i)
-        if (imbalance(i, travel_.x.value(), travel_.y.of_term(i)) > balance::step_change)
+        if (imbalance(i, move.x.value(), move.y.of_term(i)) > balance::step_change)
             return true;
     return false;
 }

@@ -53,8 +53,8 @@ public:
     [[nodiscard]] double length(const Move& move) const;
     [[nodiscard]] double travel() const { return length(travel_); }
     [[nodiscard]] double last_stride() const { return length(last_); }
-    /// Whether y went so much farther than x in it that one update cannot make up for it.
-    [[nodiscard]] bool is_overwhelmed() const;
+    /// Whether y went so much farther than x that one update cannot make up for it.
+    [[nodiscard]] bool is_overwhelmed(const Move& move) const;
 
     /// 1/τᵦ for each block, and then σᵢ for each term.
     [[nodiscard]] std::vector<double> penalties() const;

@@ -1,17 +1,15 @@
 #include "pairs.hpp"
 
 #include "constants.hpp"
+#include "engine/ascent.hpp"
 
 namespace proxkit::detail {
 
 Vector ascend_twice(const Splitting& splitting, Factor taus, Factor sigmas, const Vector& y,
                     const Vector& x_bar) {
     const Factor longer = sigmas.times(pair::stretch);
-    const auto ascend = [&](const Vector& from, const Vector& along) {
-        return splitting.prox_g_conjugate(longer, splitting.plus_A(from, longer, along));
-    };
-    const Vector y_half = ascend(y, x_bar);
-    return ascend(y_half, splitting.plus_At(x_bar, taus.times(-1), y_half - y));
+    const Vector y_half = splitting.ascend(y, longer, x_bar), way = blend(-1, y, 1, y_half);
+    return ascend_from(y_half, y, way, longer, splitting.plus_At(x_bar, taus.times(-1), way));
 }
 
 bool pairs_pay(const Engine& engine) {

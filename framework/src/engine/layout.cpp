@@ -1,5 +1,6 @@
 #include "layout.hpp"
 
+#include <cmath>
 #include <numeric>
 
 namespace proxkit::detail {
@@ -7,6 +8,8 @@ namespace {
 
 /// A few planes of this size stay in the first-level cache.
 constexpr std::size_t tile_plane_bytes = 4096;
+/// Up to this size, a whole plane stays in the second level, and cutting it costs more than it saves.
+constexpr std::size_t whole_plane_bytes = 32 << 10;
 constexpr std::size_t line_bytes = 64;
 
 std::size_t divide_up(std::size_t a, std::size_t b) {
@@ -46,6 +49,8 @@ Layout::Layout(std::vector<Space> uncut, std::size_t block_count, std::vector<Ma
         if (is_shared[i])
             shared_granule = std::lcm(shared_granule, granule_of(spaces[i]));
     }
+    for (Map& map : maps)
+        map.ascends = map.ascends && may_ascend(map);
     bool has_stencil = false;
     for (const Map& map : maps)
         if (map.takes_tiles && map.traits.slab > 0) {
@@ -54,7 +59,8 @@ Layout::Layout(std::vector<Space> uncut, std::size_t block_count, std::vector<Ma
         }
 
     // A stencil reads its neighbours, so under one no tile of x may be empty.
-    const std::size_t wanted = tile_plane_bytes / real_bytes;
+    const std::size_t wanted =
+        most_sites * real_bytes <= whole_plane_bytes ? most_sites : tile_plane_bytes / real_bytes;
     const Tiling slabs = Tiling::of(shared_sites, shared_granule, wanted);
     tiles = has_stencil ? slabs.count() : divide_up(most_sites, wanted);
 
@@ -75,6 +81,14 @@ Layout::Layout(std::vector<Space> uncut, std::size_t block_count, std::vector<Ma
 bool Layout::is_pointwise(const Map& map) const {
     return map.traits.local && map.traits.slab == 0 && map.traits.planes == 1 &&
            spaces[map.block].shape.size() == spaces[blocks + map.term].shape.size();
+}
+
+bool Layout::may_ascend(const Map& map) const {
+    const Space& term = spaces[blocks + map.term];
+    const double radius = real_bytes == sizeof(float) ? float(term.dual_radius) : term.dual_radius;
+    return map.takes_tiles && !map.by_planes && map.traits.adds &&
+           std::ranges::count(maps, map.term, &Map::term) == 1 && std::isnormal(radius) &&
+           term.function.planes == term.planes && term.function.granule == 1;
 }
 
 /// A pointwise operator takes planes of any size, so the first of the others decides.

@@ -11,6 +11,7 @@ struct Space {
     FunctionTraits function;
     bool projects_by_tiles = false; ///< See LevelSet::takes_tiles.
     bool is_of_h = false;
+    double dual_radius = 0; ///< 0 if its function has none.
 
     std::size_t planes = 1;
     Tiling tiling{};
@@ -21,6 +22,7 @@ struct Space {
 /// The operator of a link.
 struct Map : Link {
     OperatorTraits traits;
+    bool ascends = false; ///< It can, and is all of a term whose groups are its planes.
     bool takes_tiles = false;
     bool by_planes = false; ///< It knows no planes, and gets each as a part of a flat array.
 };
@@ -45,6 +47,7 @@ struct Layout {
     [[nodiscard]] bool is_pointwise(const Map& map) const;
 
 private:
+    [[nodiscard]] bool may_ascend(const Map& map) const;
     [[nodiscard]] std::size_t common_sites() const;
     /// Decides which operators take tiles, and returns which spaces are cut alike.
     std::vector<bool> share_sites(std::size_t sites);

@@ -51,6 +51,12 @@ std::size_t Program::make_node(std::size_t space) {
     return node;
 }
 
+const Operation* Program::maker_of(std::size_t node) const {
+    const auto found = std::find_if(operations.rbegin(), operations.rend(),
+                                    [&](const Operation& each) { return each.out == node; });
+    return found == operations.rend() ? nullptr : &*found;
+}
+
 void Program::record(const Operation& operation) {
     auto place = operations.end();
     // A sum goes right after its inputs are made, so that it need not keep them alive.

@@ -44,6 +44,7 @@ struct Operation {
         gradient,
         apply,
         adjoint,
+        ascend, ///< See Ascent. It reads x, y and any shift, and its factors are step, keep, take.
         absorb, ///< These three make a projection. The first two have a token for a result.
         finish,
         emit,
@@ -65,7 +66,7 @@ struct Operation {
     [[nodiscard]] std::span<const std::size_t> inputs() const { return {in.data(), count}; }
     [[nodiscard]] bool is_sum() const { return kind >= Kind::value; }
     [[nodiscard]] bool makes_token() const { return kind == Kind::absorb || kind == Kind::finish; }
-    [[nodiscard]] bool is_map() const { return kind == Kind::apply || kind == Kind::adjoint; }
+    [[nodiscard]] bool is_map() const { return kind >= Kind::apply && kind <= Kind::ascend; }
     /// Whether the output may take the place of this input.
     [[nodiscard]] bool may_overwrite(std::size_t input) const {
         return !is_sum() && !makes_token() && !(is_map() && input == in[0]);
@@ -81,8 +82,9 @@ struct Operation {
                                     kind == Kind::conjugate_value;
         return !calls_function || layout.spaces[callee].function_takes_tiles;
     }
+    /// Whether it reads the tiles on each side. A single tile is its own neighbour.
     [[nodiscard]] bool is_stencil(const Layout& layout) const {
-        return is_map() && layout.maps[callee].traits.slab > 0;
+        return is_map() && layout.maps[callee].traits.slab > 0 && layout.tiles > 1;
     }
 };
 
@@ -117,6 +119,9 @@ public:
     [[nodiscard]] bool is_held(std::size_t node) const { return nodes[node].is_held; }
 
     [[nodiscard]] int holders_of(std::size_t node) const;
+
+    /// Null if it has run.
+    [[nodiscard]] const Operation* maker_of(std::size_t node) const;
 
     void record(const Operation& operation);
     /// Moves the calls on whole arrays, and all that needs them, behind the rest of what is

@@ -1,4 +1,4 @@
-#include "engine.hpp"
+#include "recording.hpp"
 
 #include <proxkit/splitting.hpp>
 
@@ -7,37 +7,8 @@
 namespace proxkit {
 namespace {
 
-using detail::Engine;
-using detail::Handle;
-using detail::Operation;
-using detail::Side;
+using namespace detail;
 using Call = Operation::Kind;
-
-void require_side(const Engine& engine, const Vector& vector, Side side, const char* call) {
-    if (engine.side_of(vector.handle()) != side)
-        throw Error(std::string(call) + " takes a " + (side == Side::dual ? "dual" : "primal") +
-                    " vector");
-}
-
-std::size_t part_of(const Vector& vector, std::size_t part) {
-    return vector.handle().engine().program.node_of(vector.handle().id(), part);
-}
-
-/// Records the operation, and returns the new node that it writes.
-std::size_t recorded(Engine& engine, std::size_t space, Operation operation) {
-    operation.out = engine.program.make_node(space);
-    engine.program.record(operation);
-    return operation.out;
-}
-
-/// The result whose parts are the nodes make(part).
-template <class Make>
-Handle gathered(Engine& engine, Side side, const Make& make) {
-    Handle result(engine, engine.program.make_empty_result(side == Side::dual));
-    for (std::size_t part = 0; part < engine.parts(side); ++part)
-        engine.program.set_node(result.id(), part, make(part));
-    return result;
-}
 
 /// A weighted sum of nodes and of operators' images, in as few operations as it can be.
 class Total {
@@ -149,17 +120,6 @@ Vector proxes_of(Engine& engine, Call kind, Side side, Factor step, const Vector
             node = recorded(engine, space,
                             {.count = 2, .in = {part_of(v, part), node}, .factors = {1, -t}});
         return node;
-    }));
-}
-
-/// Puts make(part) into those parts of a witness that are `fresh`, and keeps the others.
-template <class Fresh, class Make>
-void testify(Engine& engine, Side side, Vector& witness, const Fresh& fresh, const Make& make) {
-    witness = Vector(gathered(engine, side, [&](std::size_t part) {
-        if (fresh(part))
-            return make(part);
-        return witness.handle() ? part_of(witness, part)
-                                : recorded(engine, engine.space_of(side, part), {.count = 0});
     }));
 }
 

@@ -1,4 +1,4 @@
-#include "engine.hpp"
+#include "recording.hpp"
 
 #include <cmath>
 #include <utility>
@@ -45,17 +45,6 @@ Side common_side(const Vector& a, const Vector& b) {
     return engine.side_of(a.handle());
 }
 
-/// Weights that add up to 1 must still do so in single precision, or fixed points would drift.
-/// Those of x + τ·v do not, however small τ is in the data's units.
-void round_to_sum_of_one(double& a, double& b) {
-    double& larger = a > b ? a : b;
-    double& smaller = a > b ? b : a;
-    if (std::abs(larger - 1 + smaller) > 1e-9 * std::abs(smaller))
-        return;
-    larger = static_cast<float>(larger);
-    smaller = 1 - larger;
-}
-
 Sum sum_over_pairs(Operation::Kind kind, const Vector& a, const Vector& b) {
     detail::Engine& engine = a.handle().engine();
     const Side side = common_side(a, b);
@@ -99,7 +88,7 @@ Vector::Vector(const Combination& combination) {
             operation.factors[operation.count++] = factor;
         }
         if (operation.count == 2 && engine.precision() == Precision::f32)
-            round_to_sum_of_one(operation.factors[0], operation.factors[1]);
+            detail::round_to_sum_of_one(operation.factors[0], operation.factors[1]);
         if (operation.count == 1 && operation.factors[0] == 1)
             program.set_node(handle_.id(), part, operation.in[0]);
         else
@@ -161,7 +150,7 @@ double Sum::of_term(std::size_t i) const {
     if (i >= engine.parts(engine.side_of(handle_)))
         throw Error("this sum has no term " + std::to_string(i));
     const std::size_t node = engine.program.node_of(handle_.id(), i);
-    if (std::ranges::count(engine.program.operations, node, &Operation::out) > 0)
+    if (engine.program.maker_of(node) != nullptr)
         engine.finish();
     return engine.program.nodes[node].sum;
 }

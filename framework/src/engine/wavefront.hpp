@@ -129,6 +129,8 @@ private:
         if (in.width == 0)
             return;
         const Tile<T> out = locate(task.out, tile, run);
+        if (operation.kind == Operation::Kind::ascend)
+            return ascend(task, in, out, tile, run);
         if (operation.is_map())
             return map(task, in, out, tile, run);
         if (operation.kind == Operation::Kind::multiply)
@@ -159,13 +161,29 @@ private:
                 call({{}, in.flat(p), {}}, base.flat(p), out.flat(p));
             return;
         }
-        const std::size_t slab = a.traits().slab;
+        call(window_on(task, in, tile, run), base, out);
+    }
+
+    [[gnu::always_inline]] Window<T> window_on(const Sweep::Task& task, Tile<const T> here,
+                                               std::size_t tile, std::size_t run) const {
+        const std::size_t slab = program.layout.maps[task.operation.callee].traits.slab;
         if (slab == 0)
-            return call({{}, in, {}}, base, out);
-        call(window_between<T>(locate(task.in[0], (tile > 0 ? tile : sweep.tiles) - 1, run), in,
-                               locate(task.in[0], tile + 1 < sweep.tiles ? tile + 1 : 0, run),
-                               slab),
-             base, out);
+            return {{}, here, {}};
+        return window_between<T>(locate(task.in[0], (tile > 0 ? tile : sweep.tiles) - 1, run), here,
+                                 locate(task.in[0], tile + 1 < sweep.tiles ? tile + 1 : 0, run),
+                                 slab);
+    }
+
+    [[gnu::always_inline]] void ascend(const Sweep::Task& task, Tile<const T> in, Tile<T> out,
+                                       std::size_t tile, std::size_t run) const {
+        const Operation& operation = task.operation;
+        const auto& [step, keep, take, unused] = operation.factors;
+        model.operators[operation.callee]->ascend(
+            window_on(task, in, tile, run),
+            {locate(task.in[1], tile, run),
+             operation.count > 2 ? locate(task.in[2], tile, run) : Tile<T>(), T(step),
+             T(task.out.space->dual_radius), T(keep), T(take)},
+            out);
     }
 
     void project(const Sweep::Task& task, std::size_t tile, std::size_t run) const {

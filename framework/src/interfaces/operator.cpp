@@ -135,6 +135,11 @@ void LinearOperator<T>::adjoint(const Window<T>& y, const Onto<T>& onto, Tile<T>
 }
 
 template <Real T>
+void LinearOperator<T>::ascend(const Window<T>& x, const Ascent<T>& ascent, Tile<T> out) const {
+    detail::guarded(label(), [&] { do_ascend(x, ascent, out); });
+}
+
+template <Real T>
 std::unique_ptr<LevelSet<T>> LinearOperator<T>::level_set(const Array& b) const {
     if (!traits_.orthonormal_rows)
         throw Error(label() + " does not declare orthonormal rows, which this projection needs");
@@ -197,6 +202,12 @@ template <Real T>
 void LinearOperator<T>::do_adjoint_onto(const Window<T>& /*y*/, const Onto<T>& /*onto*/,
                                         Tile<T> /*out*/) const {
     throw Error("it does not add its result onto another");
+}
+
+template <Real T>
+void LinearOperator<T>::do_ascend(const Window<T>& /*x*/, const Ascent<T>& /*ascent*/,
+                                  Tile<T> /*out*/) const {
+    throw Error("it takes no dual step");
 }
 
 template <Real T>

@@ -23,8 +23,7 @@ Scheme::Scheme(const detail::SchemeStart& start)
 }
 
 Vector Scheme::ascend_dual(const Vector& from, const Vector& along) const {
-    const Factor sigmas = of_g().times(sigma);
-    return prox_g_conjugate(sigmas, plus_A(from, sigmas, along));
+    return ascend(from, of_g().times(sigma), along);
 }
 
 Vector Scheme::descend_primal(const Vector& from, const Vector& along) const {

@@ -21,6 +21,20 @@ std::span<const double> of_side(const Engine& engine, const Doubles& all, Side s
     return std::span(all).subspan(engine.space_of(side, 0), engine.parts(side));
 }
 
+/// Of the entries of make(), in each part where `mask` is 1. The others are not made, and get 0.
+template <class Make>
+Doubles mean_of(Engine& engine, const Make& make, Side side, Doubles mask) {
+    if (std::ranges::max(mask) == 0)
+        return mask;
+    const Sum sum = [&] {
+        const Vector weights = constant(engine, side, Factor(mask));
+        return dot(either(mask, make(), weights), weights);
+    }();
+    for (std::size_t i = 0; i < mask.size(); ++i)
+        mask[i] = sum.of_term(i) / static_cast<double>(engine.spaces(side)[i].shape.size());
+    return mask;
+}
+
 } // namespace
 
 Curvature::Curvature(Engine& engine, Response response, std::vector<Probe> probes, double floor,
@@ -45,33 +59,30 @@ Vector Curvature::secants(Side side, double scale) const {
 }
 
 void Curvature::measure(Side side) {
-    constexpr double far = 1e8, even = 1e-9;
     const std::size_t first = engine_.space_of(side, 0), parts = engine_.parts(side);
-    Doubles is_separable(parts), takes_profile(parts), far_means(parts);
+    Doubles is_separable(parts), takes_profile(parts), may_be_uneven(parts);
     for (std::size_t i = 0; i < parts; ++i) {
-        const FunctionTraits& traits = engine_.spaces()[first + i].function;
-        is_separable[i] = traits.separable && !traits.lacks_prox ? 1 : 0;
+        const Space& space = engine_.spaces()[first + i];
+        is_separable[i] = space.function.separable && !space.function.lacks_prox ? 1 : 0;
         takes_profile[i] = side == Side::dual && is_spread(engine_, i) ? 1 : 0;
+        may_be_uneven[i] = space.dual_radius > 0 ? 0 : is_separable[i] * takes_profile[i];
     }
-    const auto ones = [&] { return constant(engine_, side, 1); };
-    const auto measured = [&](double scale) {
-        return either(is_separable, secants(side, scale), ones());
-    };
+    const Doubles means = mean_of(engine_, [&] { return secants(side, 1); }, side, is_separable);
     // Seen from far away, a function shows its weights alone.
-    const Sum near_sum = dot(measured(1), ones()), far_sum = dot(measured(far), ones());
-    for (std::size_t i = 0; i < parts; ++i)
-        far_means[i] =
-            far_sum.of_term(i) / static_cast<double>(engine_.spaces()[first + i].shape.size());
-    const Sum variance = squared_distance(
-        either(takes_profile, measured(far), constant(engine_, side, Factor(far_means))),
-        constant(engine_, side, Factor(far_means)));
+    constexpr double far = 1e8, even = 1e-9;
+    const Doubles far_means = mean_of(engine_, [&] { return secants(side, far); }, side, may_be_uneven);
+    const Doubles variances = mean_of(engine_,
+        [&] {
+            const Vector off = secants(side, far) - constant(engine_, side, Factor(far_means));
+            return times(off, off);
+        },
+        side, may_be_uneven);
 
     for (std::size_t i = 0; i < parts; ++i) {
-        const auto size = static_cast<double>(engine_.spaces()[first + i].shape.size());
-        const double mean = std::max(near_sum.of_term(i), 0.0) / size;
+        const double mean = std::max(means[i], 0.0);
         const Probe& probe = probes_[first + i];
         summaries_[first + i].mean = is_separable[i] != 0 ? probe.kink * mean : probe.whole;
-        const bool is_even = variance.of_term(i) <= even * size * far_means[i] * far_means[i];
+        const bool is_even = variances[i] <= even * far_means[i] * far_means[i];
         if (is_separable[i] == 0 || mean == 0 || (takes_profile[i] != 0 && is_even))
             uniform_[first + i] = summaries_[first + i].mean;
         else

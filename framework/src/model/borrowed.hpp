@@ -45,6 +45,8 @@ public:
           home_(std::move(home)) {}
     ~Borrowed() override { home_->put_back(std::move(map_)); }
 
+    [[nodiscard]] bool ascends() const override { return map_->ascends(); }
+
 private:
     void do_apply(std::span<const T> x, std::span<T> out) const override { map_->do_apply(x, out); }
     void do_adjoint(std::span<const T> y, std::span<T> out) const override {
@@ -61,6 +63,9 @@ private:
     }
     void do_adjoint_onto(const Window<T>& y, const Onto<T>& onto, Tile<T> out) const override {
         map_->do_adjoint_onto(y, onto, out);
+    }
+    void do_ascend(const Window<T>& x, const Ascent<T>& ascent, Tile<T> out) const override {
+        map_->do_ascend(x, ascent, out);
     }
     void do_apply_subset(Subset views, std::span<const T> x, std::span<T> out) const override {
         map_->do_apply_subset(views, x, out);

@@ -46,6 +46,11 @@ public:
           kernels_(Kernels<T>::at(isa)), workspace_(this->shape().size(), InReserve()),
           weights_(weights_for_a_tile(this->traits(), w)) {}
 
+    [[nodiscard]] std::optional<double> dual_radius() const override {
+        const std::optional<double> radius = h_->dual_radius();
+        return radius ? std::optional(w_ * *radius) : std::nullopt;
+    }
+
 private:
     /// A norm that takes weights projects onto its larger ball in one pass, where scaling there and
     /// back takes three. None for any other function.
@@ -229,6 +234,12 @@ public:
         : ProxFunction<T>(h->shape(), traits_of(h->traits())), h_(std::move(h)),
           center_(where_weighed(fit_point(center, this->shape(), "center"), weight)),
           kernels_(Kernels<T>::at(isa)), workspace_(center_.size(), InReserve()) {}
+
+    [[nodiscard]] std::optional<EuclideanBall> as_ball() const override {
+        const std::optional<EuclideanBall> ball = h_->as_ball();
+        return ball && ball->center.empty() ? std::optional(EuclideanBall{ball->radius, center_})
+                                            : std::nullopt;
+    }
 
 private:
     /// Where the weight is 0, the center may be any mark for no data, even one that overflows.

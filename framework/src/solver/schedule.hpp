@@ -11,7 +11,8 @@ namespace proxkit::detail {
 /// error still falls.
 class Schedule {
 public:
-    explicit Schedule(bool is_small) : is_small_(is_small) {}
+    Schedule(bool is_small, bool is_warm)
+ : is_small_(is_small), origin_(is_warm && !is_small ? -schedule::head_start : 0) {}
 
     [[nodiscard]] bool is_due(std::size_t iteration) const {
         return static_cast<double>(iteration) >= next_;
@@ -68,7 +69,7 @@ public:
 
 private:
     bool is_small_;
-    double next_ = 1, origin_ = 0, least_error_ = 1e300, least_objective_ = 1e300, last_gain_ = 0;
+    double origin_, next_ = 1, least_error_ = 1e300, least_objective_ = 1e300, last_gain_ = 0;
 };
 
 /// The share of a run that is done, for an error that falls about as 1/k².

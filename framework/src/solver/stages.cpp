@@ -74,6 +74,7 @@ void Run::begin(Precision precision) {
                         options_.precision,
                         [this](const Array& z) { return variables_.as_written(z); });
     Start start = choose_start(engine(), problem_, options_);
+    const bool is_warm = !options_.warm_start.empty() || !options_.y0.empty();
     if (!precisions_->is_provisional()) { // The plugins have what they need of the inputs.
         problem_ = {};
         options_.x0 = options_.y0 = {};
@@ -88,7 +89,7 @@ void Run::begin(Precision precision) {
                                        "term g.");
     if (options_.sigma && options_.tau && !options_.unsafe_steps && !has_h)
         check_steps(engine(), scheme_number("sigma"), scheme_number("tau"));
-    rule_.emplace(options_, *precisions_, start.x_within_f, *scheme_, registry_.context().is_trial);
+    rule_.emplace(options_, *precisions_, start.x_within_f, *scheme_, is_warm, registry_.context().is_trial);
     start.scheme.w = {};
     engine().free_memory();
 }

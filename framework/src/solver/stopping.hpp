@@ -11,7 +11,7 @@ namespace proxkit::detail {
 class StoppingRule {
 public:
     StoppingRule(const Options& options, Precisions& precisions, const Vector& start,
-                 const Scheme& scheme, bool is_trial);
+                 const Scheme& scheme, bool is_warm, bool is_trial);
 
     /// Whether the rule needs the residuals of this iteration, or its change.
     [[nodiscard]] bool is_check(std::size_t iteration) const {

@@ -30,7 +30,12 @@ private:
     Precomposed(const Shape& shape, Parts parts)
         : ProxFunction<T>(shape, traits_of(parts)), map_(std::move(parts.map)),
           h_(std::move(parts.h)), image_(map_->range().size()), moved_(image_.size()),
-          back_(shape.size()) {}
+          back_(shape.size()) {
+        if (const std::optional<EuclideanBall> ball = h_->as_ball()) {
+            radius_ = ball->radius;
+            center_ = map_->level_set(ball->center.empty() ? Array(std::vector{0.0}) : ball->center);
+        }
+    }
 
     static Parts parts_of(const Setup& setup) {
         Parts parts{setup.linear_operator<T>("A", setup.shape()), nullptr};
@@ -77,7 +82,21 @@ private:
         return zero_if(is_rounding(image, moved_.span(), u));
     }
 
+    /// ‖Av − c‖ is the distance from v to the set Au = c, so the way to a ball leads towards that.
+    void project_near_center(std::span<const T> v, std::span<T> out) const {
+        const std::span<T> nearest = back_.span();
+        center_->project(v, nearest);
+        const double distance = support::distance<T>(v, nearest);
+        if (distance <= radius_)
+            return support::scale(1, v, out);
+        support::for_each_index(v.size(), [=, share = T(radius_ / distance)](std::size_t i) {
+            out[i] = nearest[i] + share * (v[i] - nearest[i]);
+        });
+    }
+
     void do_prox(double step, Tile<const T> v, Tile<T> out) const override {
+        if (center_)
+            return project_near_center(v.plane(), out.plane());
         const std::span<const T> image = image_of(v);
         const std::span<T> moved = moved_.span(), back = back_.span();
         h_->prox(step, image, moved);
@@ -104,6 +123,8 @@ private:
     std::unique_ptr<LinearOperator<T>> map_;
     std::unique_ptr<ProxFunction<T>> h_;
     Buffer<T> image_, moved_, back_;
+    std::unique_ptr<LevelSet<T>> center_; ///< If h is a ball.
+    double radius_ = 0;
 };
 
 PROXKIT_PLUGIN(Precomposed);

@@ -5,6 +5,7 @@
 #include <proxkit/simd.hpp>
 
 #include <complex>
+#include <map>
 
 namespace proxkit::fftw {
 
@@ -77,6 +78,7 @@ public:
 
 private:
     using Complex = typename Api<T>::Complex;
+    using Plan = typename Api<T>::Plan*;
     static constexpr std::size_t wide = 64 / sizeof(T), lanes = simd::lanes<T>;
 
     /// The lines lie in `here` before and after each transform, and pass through `there`.
@@ -96,15 +98,20 @@ private:
         });
     }
 
-    [[nodiscard]] Plan<T> make_plan(int sign) const {
+    /// Each verdict makes a filter, and a plan takes as long as a small transform. So plans are kept.
+    [[nodiscard]] Plan make_plan(int sign) const {
+        static auto& known = *new std::map<std::tuple<std::size_t, std::size_t, int>, Plan>;
         const auto apart = std::ptrdiff_t(pitch_ / 2);
         const fftw_iodim64 line{std::ptrdiff_t(length_), 1, 1},
             batch{std::ptrdiff_t(width_ / 2), apart, apart};
         auto* room = reinterpret_cast<Complex*>(tasks_.first_workspace() + wide);
         const std::scoped_lock lock(planner);
-        return checked_plan<T>(Api<T>::plan_complex(1, &line, 1, &batch, room, room + half() / 2,
-                                                    sign, FFTW_ESTIMATE | FFTW_DESTROY_INPUT),
-                               length_);
+        Plan& plan = known[{length_, width_, sign}];
+        if (plan == nullptr)
+            plan = checked_plan<T>(Api<T>::plan_complex(1, &line, 1, &batch, room, room + half() / 2,
+                                                        sign, FFTW_ESTIMATE | FFTW_DESTROY_INPUT),
+                                   length_).release();
+        return plan;
     }
 
     /// Calls copy(offset in the array, offset in the batch, reals) until all of the batch is
@@ -192,8 +199,8 @@ private:
         }
     }
 
-    static void execute(const Plan<T>& plan, T* from, T* to) {
-        Api<T>::run_complex(plan.get(), reinterpret_cast<Complex*>(from),
+    static void execute(Plan plan, T* from, T* to) {
+        Api<T>::run_complex(plan, reinterpret_cast<Complex*>(from),
                             reinterpret_cast<Complex*>(to));
     }
 
@@ -245,7 +252,7 @@ private:
     /// From one z to the next, an odd number of cache lines with one or more to spare.
     std::size_t pitch_;
     support::Tasks<T> tasks_;
-    Plan<T> forward_, backward_;
+    Plan forward_, backward_;
     std::vector<T> cosines_, sines_; ///< (Re wₖ, Re wₖ) and (−Im wₖ, Im wₖ)
 };
 

@@ -59,9 +59,12 @@ template <Real T, std::size_t Radix>
 struct Group {
     std::array<Batch<T>, Radix> batches;
 
-    Group(const T* from, std::size_t stride) {
-        unrolled<Radix>([&](std::size_t i) { batches[i] = simd::load(from + i * stride); });
+    template <class Make>
+    explicit Group(const Make& batch_at) {
+        unrolled<Radix>([&](std::size_t i) __attribute__((always_inline)) { batches[i] = batch_at(i); });
     }
+    Group(const T* from, std::size_t stride)
+        : Group([=](std::size_t i) { return simd::load(from + i * stride); }) {}
 
     void store(T* to, std::size_t stride) const {
         unrolled<Radix>([&](std::size_t i) { simd::store(to + i * stride, batches[i]); });
@@ -80,32 +83,49 @@ struct Group {
             transform_across_batches<2 * Distance>();
         }
     }
+};
+
+/// 1 in the first of each two lanes that lie Distance apart, and −1 in the second.
+template <std::size_t Distance, Real T>
+Batch<T> signs() {
+    return simd::generate<T>([](std::size_t i) { return (i & Distance) == 0 ? T(1) : T(-1); });
+}
+
+/// Values that lie in their order. A source gives batches whose lanes are transformed.
+template <Real T>
+struct InOrder {
+    const T* values;
+
+    void fetch(std::size_t /*first*/) const {}
 
     /// (a, b)·(1, −1) + (b, a) = (a + b, a − b).
-    template <std::size_t Distance = 1>
-    void transform_across_lanes() {
-        if constexpr (Distance < lanes<T>) {
-            const auto signs =
-                simd::generate<T>([](std::size_t i) { return (i & Distance) == 0 ? T(1) : T(-1); });
-            unrolled<Radix>([&](std::size_t i) {
-                batches[i] = simd::fma(batches[i], signs, simd::exchange<Distance>(batches[i]));
-            });
-            transform_across_lanes<2 * Distance>();
+    template <std::size_t Distance = lanes<T> / 2>
+    [[nodiscard, gnu::always_inline]] Batch<T> batch_at(std::size_t first) const {
+        if constexpr (Distance == 0) {
+            return simd::load(values + first);
+        } else {
+            const Batch<T> both = batch_at<Distance / 2>(first);
+            return simd::fma(both, signs<Distance, T>(), simd::exchange<Distance>(both));
         }
+    }
+
+    /// The same for a transform that has no batches: the values themselves, in `room` or not.
+    const T* plain(std::size_t first, std::size_t /*count*/, T* /*room*/) const {
+        return values + first;
     }
 };
 
-/// Transforms the first `width` columns of Radix rows that lie `stride` apart. It can fetch the
-/// next `width` columns meanwhile.
+/// Transforms the first `width` columns of Radix rows that lie `stride` apart. `to` may be `from`.
+/// It can fetch the next `width` columns meanwhile.
 template <std::size_t Radix, Real T>
-[[gnu::flatten, gnu::noinline]] void pass(T* x, std::size_t stride, std::size_t width,
-                                          bool fetch = false) {
-    for (T* column = x; column < x + width; column += lanes<T>) {
+[[gnu::flatten, gnu::noinline]] void pass(const T* from, T* to, std::size_t stride,
+                                          std::size_t width, bool fetch = false) {
+    for (const T* column = from; column < from + width; column += lanes<T>, to += lanes<T>) {
         if (fetch)
             unrolled<Radix>([&](std::size_t i) { prefetch_to_write(column + i * stride + width); });
         Group<T, Radix> group(column, stride);
         group.transform_across_batches();
-        group.store(column, stride);
+        group.store(to, stride);
     }
 }
 
@@ -113,11 +133,15 @@ template <std::size_t Radix, Real T>
 template <Real T>
 inline constexpr std::size_t leaf_size = registers / 2 * lanes<T>;
 
-template <std::size_t Radix, Real T>
-[[gnu::flatten, gnu::noinline]] void first_pass(const T* from, T* to, std::size_t size) {
+template <std::size_t Radix, Real T, class Source>
+[[gnu::flatten, gnu::noinline]] void first_pass(const Source from, std::size_t first, T* to,
+                                                std::size_t size) {
     for (std::size_t i = 0; i < size; i += Radix * lanes<T>) {
-        Group<T, Radix> group(from + i, lanes<T>);
-        group.transform_across_lanes();
+        Group<T, Radix> group([&](std::size_t k) __attribute__((always_inline)) {
+            if (k * sizeof(Batch<T>) % cache_line == 0)
+                from.fetch(first + i + k * lanes<T>);
+            return from.batch_at(first + i + k * lanes<T>);
+        });
         group.transform_across_batches();
         group.store(to + i, lanes<T>);
     }
@@ -126,22 +150,29 @@ template <std::size_t Radix, Real T>
 /// Whether this CPU level has the room in registers to be worth the passes above. SSE2 has not.
 inline constexpr bool is_tuned = registers * sizeof(Batch<float>) >= 512;
 
-/// `size` is a power of two, and `to` may be `from`. Going depth first finishes each part while
-/// it is in cache, whatever the sizes of the caches.
-template <Real T>
-void fwht(const T* from, T* to, std::size_t size) {
+/// Of `size` values of a source from its `first` on, where that is a power of two. Only the last pass
+/// writes to `to`, and the others to `room`, which may be the same. Going depth first finishes each
+/// part while it is in cache, whatever the sizes of the caches.
+template <Real T, class Source>
+void fwht(const Source& from, std::size_t first, std::size_t size, T* room, T* to) {
     if (!is_tuned || size < leaf_size<T>)
-        return portable::fwht(from, to, size);
+        return portable::fwht(from.plain(first, size, room), to, size);
     const std::size_t radix = std::min(size / leaf_size<T>, max_radix);
     const std::size_t part = size / radix;
     if (part == leaf_size<T>)
-        first_pass<registers / 2>(from, to, size);
+        first_pass<registers / 2>(from, first, room, size);
     else if (part == 2 * leaf_size<T>) // It spills a few registers, and saves a pass.
-        first_pass<registers>(from, to, size);
+        first_pass<registers>(from, first, room, size);
     else
         for (std::size_t i = 0; i < size; i += part)
-            fwht(from + i, to + i, part);
-    with_radix<max_radix>(radix, [&]<std::size_t Radix>() { pass<Radix>(to, part, part); });
+            fwht(from, first + i, part, room + i, room + i);
+    with_radix<max_radix>(radix, [&]<std::size_t Radix>() { pass<Radix>(room, to, part, part); });
+}
+
+/// `to` may be `from`.
+template <Real T>
+void fwht(const T* from, T* to, std::size_t size) {
+    fwht(InOrder<T>{from}, 0, size, to, to);
 }
 
 } // namespace proxkit::hadamard

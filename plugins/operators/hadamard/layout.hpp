@@ -40,6 +40,9 @@ struct Layout {
           stride(block + strip_width<float> + cache_line / sizeof(float)),
           segments(segments_of(size)) {}
 
+    /// Whether all of it stays in cache, and 16 bits reach any offset.
+    [[nodiscard]] bool is_small() const { return size <= most_if_small; }
+
     [[nodiscard]] std::size_t block_of(std::size_t position) const {
         return position >> std::countr_zero(block);
     }
@@ -59,11 +62,13 @@ struct Layout {
     std::vector<Segment> segments;
 
 private:
-    /// A small image is one block. Otherwise the smaller a block, the faster it is sorted, until
-    /// there are too many to deal to. 16 bits must index one.
+    static constexpr std::size_t most_if_small = 1 << 15;
+
+    /// The rows of a small image are as many as one pass replaces. Otherwise the smaller a block,
+    /// the faster it is sorted, until there are too many to deal to. 16 bits must index one.
     static std::size_t block_for(std::size_t size) {
-        if (size <= std::size_t{1} << 15)
-            return std::bit_ceil(size);
+        if (size <= most_if_small)
+            return std::max(std::bit_ceil(size) / max_radix, strip_width<float>);
         return std::clamp<std::size_t>(std::bit_ceil(size) / 256, 1 << 13, 1 << 15);
     }
 };

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "gather.hpp"
 #include "indices.hpp"
 #include "layout.hpp"
 
@@ -8,13 +9,13 @@
 
 #include <atomic>
 #include <cstdint>
-#include <cstring>
 
 namespace proxkit::hadamard {
 
 /// A permutation of pixels into positions. Done directly, it would fetch a cache line from memory
 /// for each value. So it takes two steps: the pixels are dealt, in their order, to the blocks that
 /// they belong in, which is one sequential stream a block; then each block is sorted in cache.
+/// A small image is in cache as a whole, so its blocks are sorted straight from the pixels.
 class Permutation {
 public:
     /// Position p takes pixel perm[p]. Throws unless that names each pixel once.
@@ -22,9 +23,9 @@ public:
         : block_(layout.block), stride_(layout.stride), slot_(layout.size),
           turn_at_(layout.blocks * stride_), place_of_(turn_at_.size()) {
         with_values(perm, [&](auto pixels) { invert(pixels); });
-        if (!give_turns(layout))
+        if (!(layout.is_small() ? link_directly(layout) : give_turns(layout)))
             refuse_permutation(perm, layout.size);
-        parallel_for(layout.blocks, [&](std::size_t block) {
+        parallel_for(layout.is_small() ? 0 : layout.blocks, [&](std::size_t block) {
             const std::span<const std::uint16_t> places = part(place_of_, block);
             std::uint16_t* turns = &turn_at_[block * stride_];
             for (std::size_t turn = 0; turn < places.size(); ++turn)
@@ -64,22 +65,27 @@ public:
             pixels[i] = blocks[slot[i]];
     }
 
-    /// Puts what was dealt to a block in the order of its positions. Meanwhile `upcoming`, the
-    /// block that is needed next, is fetched.
+    /// What was dealt to a block, or else the pixels, in the order of that block's positions.
+    /// Meanwhile `upcoming`, the block that is needed next, is fetched.
     template <Real T>
-    void sort(std::size_t block, const T* dealt, T* sorted, const T* upcoming) const {
-        gather(dealt, part(turn_at_, block), sorted, upcoming);
+    [[nodiscard]] Gathered<T> sorted(std::size_t block, const T* dealt, const T* upcoming) const {
+        return {dealt, &turn_at_[block * stride_], upcoming};
     }
 
-    /// Undoes sort().
+    /// Undoes that for a block that was dealt to.
     template <Real T>
     void unsort(std::size_t block, const T* sorted, T* dealt, const T* upcoming) const {
-        gather(sorted, part(place_of_, block), dealt, upcoming);
+        const std::span<const std::uint16_t> places = part(place_of_, block);
+        Gathered<T>{sorted, places.data(), upcoming}.plain(0, places.size(), dealt);
+    }
+
+    /// And for all blocks of a small image.
+    template <Real T>
+    void unsort_all(const T* blocks, T* pixels) const {
+        Gathered<T>{blocks, place_of_.data(), pixels}.plain(0, slot_.size(), pixels);
     }
 
 private:
-    template <Real T>
-    static constexpr std::size_t per_line = cache_line / sizeof(T);
     static constexpr std::size_t grain = 1 << 15;
     static constexpr std::uint32_t unnamed = ~std::uint32_t{0};
 
@@ -97,6 +103,17 @@ private:
                         std::atomic_ref(slots[pixel])
                             .store(static_cast<std::uint32_t>(position), std::memory_order_relaxed);
             });
+    }
+
+    /// For a small image, a pixel's turn is its number. False if one has no position.
+    [[nodiscard]] bool link_directly(const Layout& layout) const {
+        for (std::size_t pixel = 0; pixel < layout.size; ++pixel) {
+            if (slot_[pixel] == unnamed)
+                return false;
+            place_of_[pixel] = static_cast<std::uint16_t>(layout.offset(slot_[pixel]));
+            turn_at_[place_of_[pixel]] = static_cast<std::uint16_t>(pixel);
+        }
+        return true;
     }
 
     /// Turns those positions into offsets, and fills place_of_. False if a pixel has none.
@@ -144,43 +161,10 @@ private:
             [&](std::size_t k) { fetch(blocks + slot[k * Step] + 2 * per_line<T>); });
     }
 
-    /// By scalar loads: the gather instruction is three times slower on many processors.
-    template <Real T, class Index>
-    static void gather_line(const T* from, const Index* index, T* to) {
-        unrolled<per_line<T> / lanes<T>>([&](std::size_t batch) {
-            const std::size_t i = batch * lanes<T>;
-            simd::store(to + i, simd::generate<T>([&](std::size_t k) {
-                            return from[two_at(index + i + k / 2 * 2)[k % 2]];
-                        }));
-        });
-    }
-
-    /// Two indices with one load, since loads are what a permutation runs short of.
-    template <class Index>
-    static std::array<std::size_t, 2> two_at(const Index* index) {
-        static_assert(std::endian::native == std::endian::little);
-        std::conditional_t<sizeof(Index) == 2, std::uint32_t, std::uint64_t> both = 0;
-        std::memcpy(&both, index, sizeof both);
-        return {static_cast<Index>(both), both >> 8 * sizeof(Index)};
-    }
-
     [[nodiscard]] std::span<const std::uint16_t> part(const Buffer<std::uint16_t>& table,
                                                       std::size_t block) const {
         return table.span().subspan(block * stride_,
                                     std::min(slot_.size() - block * block_, block_));
-    }
-
-    template <Real T>
-    [[gnu::flatten, gnu::noinline]] static void
-    gather(const T* from, std::span<const std::uint16_t> index, T* to, const T* upcoming) {
-        std::size_t i = 0;
-        for (; i + per_line<T> <= index.size(); i += per_line<T>) {
-            prefetch_to_write(upcoming + i);
-            prefetch(index.data() + i + 1024);
-            gather_line(from, &index[i], to + i);
-        }
-        for (; i < index.size(); ++i)
-            to[i] = from[index[i]];
     }
 
     std::size_t block_, stride_;

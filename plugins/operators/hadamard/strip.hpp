@@ -50,7 +50,7 @@ private:
         const std::size_t part = rows / radix;
         with_radix<max_radix>(radix, [&]<std::size_t Radix>() {
             for (std::size_t row = 0; row < part; ++row)
-                pass<Radix>(x + row * stride, part * stride, width, fetch);
+                pass<Radix>(x + row * stride, x + row * stride, part * stride, width, fetch);
         });
         return part;
     }

@@ -18,8 +18,7 @@ public:
     /// With no permutation, the pixels stay in their order.
     Transform(std::size_t size, std::shared_ptr<const Permutation> permutation)
         : layout_(size), permutation_(std::move(permutation)),
-          max_workers_(std::clamp<std::size_t>(size / pixels_per_worker, 1,
-                                               std::min<std::size_t>(layout_.blocks, 64))),
+          max_workers_(layout_.is_small() ? 1 : std::min({size / pixels_per_worker, layout_.blocks, std::size_t{64}})),
           work_(layout_.blocks * layout_.stride), scratch_(max_workers_ * layout_.stride) {}
 
     [[nodiscard]] const Layout& layout() const { return layout_; }
@@ -47,8 +46,7 @@ public:
         collect_all(out);
     }
 
-    /// A single block would be dealt the pixels as they are.
-    [[nodiscard]] bool deals() const { return permutation_ && layout_.blocks > 1; }
+    [[nodiscard]] bool deals() const { return permutation_ && !layout_.is_small(); }
 
     /// The three parts of project(). If it deals(), the second needs no `pixels` and no `out`.
     void deal(std::span<const T> pixels, std::size_t first) const {
@@ -131,29 +129,37 @@ private:
     void enter_blocks(const T* pixels) const {
         for_each_block([&](std::size_t i, T* block, T* scratch, const T* upcoming) {
             if (!permutation_)
-                return transform_block(i, pixels + i * layout_.block, block);
-            permutation_->sort(i, deals() ? block : pixels, scratch, upcoming);
-            transform_block(i, scratch, block);
+                transform_block(i, InOrder<T>{pixels + i * layout_.block}, block, block);
+            else if (deals())
+                transform_block(i, permutation_->sorted<T>(i, block, upcoming), scratch, block);
+            else
+                transform_block(i, permutation_->sorted(i, pixels, upcoming), block, block);
         });
     }
 
     void leave_blocks(T* pixels) const {
         for_each_block([&](std::size_t i, T* block, T* scratch, const T* upcoming) {
-            if (!permutation_)
-                return transform_block(i, block, pixels + i * layout_.block);
-            transform_block(i, block, scratch);
-            permutation_->unsort(i, scratch, deals() ? block : pixels, upcoming);
+            T* to = !permutation_ ? pixels + i * layout_.block : deals() ? scratch : block;
+            transform_block(i, InOrder<T>{block}, to, to);
+            if (deals())
+                permutation_->unsort(i, scratch, block, upcoming);
         });
+        if (permutation_ && !deals())
+            permutation_->unsort_all(work_.data(), pixels);
     }
 
-    void transform_block(std::size_t block, const T* from, T* to) const {
+    /// See fwht(). A segment of the last block must not be written while another is still read.
+    template <class Source>
+    void transform_block(std::size_t block, const Source& from, T* room, T* to) const {
         if (block < layout_.size / layout_.block)
-            return fwht(from, to, layout_.block);
+            return fwht(from, 0, layout_.block, room, to);
         for (const Segment& segment : layout_.segments)
             if (segment.size < layout_.block) {
                 const std::size_t place = layout_.place_of(segment.first);
-                fwht(from + place, to + place, segment.size);
+                fwht(from, place, segment.size, room + place, room + place);
             }
+        if (room != to)
+            std::copy_n(room, layout_.place_of(layout_.size), to);
     }
 
     void transform_columns() const {

@@ -1,0 +1,76 @@
+#pragma once
+
+#include <proxkit/simd.hpp>
+#include <proxkit/tile.hpp>
+
+#include <limits>
+
+namespace proxkit::support {
+
+/// The factor that takes a vector of this squared length into the ball.
+template <Real T>
+simd::Batch<T> share_in_ball(simd::Batch<T> squares, simd::Batch<T> radius) {
+    using Batch = simd::Batch<T>;
+    using Limits = std::numeric_limits<T>;
+    if constexpr (sizeof(Batch) <= 32) // The divider then keeps up, and works beside the rest.
+        return radius / simd::max(simd::sqrt(squares), radius);
+    squares = simd::min(simd::max(squares, Batch(Limits::min())), Batch(Limits::max()));
+    return simd::min(Batch(T(1)), radius * simd::inverse_sqrt(squares));
+}
+
+/// Consecutive lines of x, each of at least a batch.
+template <Real T, std::size_t Axes>
+struct Band {
+    std::size_t size, line; ///< In sites.
+    const T* x;
+    std::array<const T*, Axes> ahead; ///< The sites after those, along each axis.
+    std::size_t beyond;               ///< The site of a line that comes after its last.
+};
+
+/// An Ascent for forward differences, whose tiles start where the band does. `steps` include the
+/// spacing. No store can alias these copies, so they stay in registers.
+template <bool Shifts, Real T, std::size_t Axes>
+[[gnu::flatten, gnu::noinline]] void ascend_band(const Band<T, Axes> band,
+                                                 const std::array<T, Axes> steps,
+                                                 const Ascent<T> ascent, const Tile<T> out) {
+    using Batch = simd::Batch<T>;
+    using Site = std::array<Batch, Axes>;
+    constexpr std::size_t lanes = simd::lanes<T>;
+    const auto read = [&](const Tile<const T>& tile, std::size_t axis, std::size_t i) {
+        return simd::load(tile.plane(axis).data() + i);
+    };
+    const auto result_at = [&](std::size_t i, Batch next) __attribute__((always_inline)) {
+        Site v;
+        Batch squares;
+        for (std::size_t axis = 0; axis < Axes; ++axis) {
+            const Batch y = read(ascent.y, axis, i);
+            const Batch ahead = axis == 0 ? next : simd::load(band.ahead[axis] + i);
+            v[axis] = simd::fma(Batch(steps[axis]), ahead - simd::load(band.x + i),
+                                Shifts ? y + read(ascent.shift, axis, i) : y);
+            squares = axis == 0 ? v[0] * v[0] : simd::fma(v[axis], v[axis], squares);
+        }
+        const Batch share = ascent.take * share_in_ball<T>(squares, Batch(ascent.radius));
+        for (std::size_t axis = 0; axis < Axes; ++axis)
+            v[axis] = simd::fma(share, v[axis], ascent.keep * read(ascent.y, axis, i));
+        return v;
+    };
+    const auto write = [&](std::size_t i, const Site& values) {
+        for (std::size_t axis = 0; axis < Axes; ++axis)
+            simd::store(out.plane(axis).data() + i, values[axis]);
+    };
+
+    const auto is_last = simd::generate<T>([](std::size_t k) { return T(k); }) == T(lanes - 1);
+    for (std::size_t start = 0; start < band.size; start += band.line) {
+        // The last batch may overlap the one before, and so is worked out before any store.
+        const std::size_t last = start + band.line - lanes;
+        const typename Batch::register_type end = simd::load(band.x + last);
+        const Site tail = result_at(
+            last, simd::select(is_last, Batch(band.x[start + band.beyond]),
+                               simd::generate<T>([&](std::size_t k) { return end[(k + 1) % lanes]; })));
+        for (std::size_t i = start; i < last; i += lanes)
+            write(i, result_at(i, simd::load(band.ahead[0] + i)));
+        write(last, tail);
+    }
+}
+
+} // namespace proxkit::support
