@@ -3,6 +3,8 @@
 #include "memory.hpp"
 #include "source.hpp"
 
+#include <fcntl.h>
+
 #include <cerrno>
 #include <system_error>
 
@@ -90,8 +92,16 @@ std::string File::read_rest() const {
 }
 
 void File::write(std::string_view bytes) const {
-    if (!bytes.empty() && std::fwrite(bytes.data(), 1, bytes.size(), stream()) != bytes.size())
-        fail("cannot write: {}", system_cause());
+    constexpr std::size_t most = 1 << 20;
+    for (std::size_t done = 0; done < bytes.size(); done += most) {
+        const std::string_view piece = bytes.substr(done, most);
+        if (std::fwrite(piece.data(), 1, piece.size(), stream()) != piece.size())
+            fail("cannot write: {}", system_cause());
+#ifdef SYNC_FILE_RANGE_WRITE
+        if (piece.size() == most) // The disk can take one piece while the next is copied.
+            sync_file_range(fileno(stream()), 0, ftello(stream()) & -off_t{most}, SYNC_FILE_RANGE_WRITE);
+#endif
+    }
 }
 
 void File::close() {

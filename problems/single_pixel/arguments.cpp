@@ -101,7 +101,8 @@ Measurements measurements_in(const Setup& setup) {
         throw Error("variance has shape " + given.variance.shape().text() +
                     ", and must have that of b, " + Shape(b.extents()).text());
     check_haar(given);
-    check_gaps(given);
+    if (holds_nan(given.b))
+        check_gaps(given);
     return given;
 }
 

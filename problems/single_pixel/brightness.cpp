@@ -1,5 +1,7 @@
 #include "brightness.hpp"
 
+#include <proxkit/elementwise.hpp>
+
 #include <algorithm>
 #include <bit>
 #include <cmath>
@@ -76,10 +78,14 @@ double white_level(const Measurements& given) {
     double energy = 0;
     std::size_t next = 0;
     const auto add_up_to = [&](std::size_t end, double count) {
-        double sum = energy;
-        for (std::size_t i = std::exchange(next, end); i < end; ++i)
-            sum += std::isnan(given.b[i]) ? 0 : given.b[i] * given.b[i] / count;
-        energy = sum;
+        const auto add = [&](auto all) {
+            const auto values = all.first(end).subspan(std::exchange(next, end));
+            energy += lane_sum(values.size(), [values](std::size_t i) {
+                const double value = values[i];
+                return std::isnan(value) ? 0 : value * value;
+            }) / count;
+        };
+        given.b.precision() == Precision::f32 ? add(given.b.values<float>()) : add(given.b.values<double>());
     };
     for (const std::size_t reading : readings_of_mean(given)) {
         add_up_to(reading * per_row, rows);

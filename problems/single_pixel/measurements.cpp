@@ -46,11 +46,20 @@ std::size_t channel_count(const Measurements& measurements) {
     return measurements.b.shape().rank() == 2 ? measurements.b.shape()[1] : 1;
 }
 
+bool holds_nan(const Array& array) {
+    int found = 0;
+    const auto search = [&](auto values) {
+#pragma omp simd reduction(| : found)
+        for (std::size_t i = 0; i < values.size(); ++i)
+            found |= std::isnan(static_cast<float>(values[i])) ? 1 : 0;
+    };
+    array.precision() == Precision::f32 ? search(array.values<float>())
+                                        : search(array.values<double>());
+    return found != 0;
+}
+
 bool has_gaps(const Measurements& measurements) {
-    std::size_t gaps = 0;
-    for (std::size_t i = 0; channel_count(measurements) > 1 && i < measurements.b.size(); ++i)
-        gaps += std::isnan(measurements.b[i]) ? 1 : 0;
-    return gaps > 0;
+    return channel_count(measurements) > 1 && holds_nan(measurements.b);
 }
 
 std::vector<std::size_t> frequency_places(const Measurements& measurements) {
@@ -95,13 +104,14 @@ Measurements channel_of(const Measurements& measurements, std::size_t channel) {
     std::vector<double> b(measurements.b.size() / channels);
     for (std::size_t i = 0; i < b.size(); ++i)
         b[i] = measurements.b[i * channels + channel];
-    std::vector<std::size_t> known;
-    if (channels > 1 && std::ranges::any_of(b, [](double value) { return std::isnan(value); }))
-        for (std::size_t i = 0; i < b.size(); ++i)
-            if (!std::isnan(b[i]))
-                known.push_back(i);
     one.b = {Shape({measurements.b.shape()[0]}, measurements.b.shape().is_complex()), std::move(b)};
     one.variance = {};
+    if (!holds_nan(one.b))
+        return one;
+    std::vector<std::size_t> known;
+    for (std::size_t i = 0; i < one.b.size(); ++i)
+        if (!std::isnan(one.b[i]))
+            known.push_back(i);
     return known.empty() ? one : only(one, known);
 }
 

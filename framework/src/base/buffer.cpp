@@ -12,6 +12,8 @@
 #include <cstring>
 #include <mutex>
 #include <new>
+#include <system_error>
+#include <thread>
 
 namespace proxkit::detail {
 namespace {
@@ -130,6 +132,22 @@ std::shared_ptr<void> allocate(std::size_t bytes, InReserve /*tag*/) {
 
 std::shared_ptr<void> allocate_zeros(std::size_t bytes) {
     return allocated(bytes, /*must_be_zeros=*/true);
+}
+
+void touch_ahead([[maybe_unused]] std::size_t bytes) {
+#ifdef MADV_POPULATE_WRITE
+    std::byte* const pages = SharedStretch::get().pages.get();
+    const auto touch = [pages, end = std::min(bytes, stretch_size)] {
+        // A page at a time, as each call holds up the mappings of other threads.
+        for (std::size_t at = 0; at < end; at += huge_page)
+            madvise(pages + at, huge_page, MADV_POPULATE_WRITE);
+    };
+    try {
+        if (pages != nullptr)
+            std::thread(touch).detach();
+    } catch (const std::system_error&) { // They are then cleared when they are used.
+    }
+#endif
 }
 
 } // namespace proxkit::detail

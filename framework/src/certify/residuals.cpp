@@ -44,8 +44,8 @@ Residuals::Residuals(const Splitting& splitting, const Step& step, const Subgrad
     ax_ = squared_norm(ax);
     dual_ = squared_norm(dual);
     y_dot_dual_ = dot(witness.y, dual);
-    primal_ =
-        squared_norm(witness.xi + (witness.pull.handle() ? witness.pull : splitting.At(witness.y)));
+    primal_ = squared_norm(witness.pull.handle() ? Vector(witness.xi + witness.pull)
+                                                 : splitting.plus_At(witness.xi, 1, witness.y));
     if (witness.pull.handle()) // Then such calls only read the step's result.
         ax.handle().engine().program.put_off_whole_calls();
 }

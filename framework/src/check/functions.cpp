@@ -40,6 +40,8 @@ public:
             on_probes("weights", &FunctionChecks::weights);
         if (traits.separable)
             on_probes("tiles", &FunctionChecks::tiles);
+        if (h_.as_ball() || h_.dual_radius())
+            on_probes("balls", &FunctionChecks::balls);
     }
 
 private:
@@ -225,6 +227,23 @@ private:
         require_near(p, at.p, at, "the prox, and that with half the step and weights of 2");
         require_near(2 * h_.value(at.p), h_.weighted_value(whole(twos), whole(at.p)), at,
                      "twice the value, and the value with weights of 2,");
+    }
+
+    void balls(const Probe& at) {
+        if (const std::optional<EuclideanBall> ball = h_.as_ball()) {
+            Reals<T> center(n_);
+            for (std::size_t i = 0; i < ball->center.size() && i < n_; ++i)
+                center[i] = static_cast<T>(ball->center[i]);
+            Reals<T> off = mix(1, at.v, -1, center);
+            project_groups(off, n_, n_, ball->radius);
+            require_near(at.p, mix(1, center, 1, off), at, "its prox and the projection onto its ball");
+        }
+        if (const std::optional<double> radius = h_.dual_radius()) {
+            Reals<T> near = at.v;
+            project_groups(near, n_ / h_.traits().planes, h_.traits().granule, at.t * *radius);
+            require_near(mix(at.t, at.y, 0, at.y), near, at,
+                         "its conjugate's prox and the projection within its dual radius");
+        }
     }
 
     void tiles(const Probe& at) {

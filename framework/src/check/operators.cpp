@@ -87,25 +87,49 @@ void orthonormal_rows(const LinearOperator<T>& map, Random& random) {
     require_same(in_place, out, length(v), "its level set's projections in and out of place");
 }
 
-template <Real T>
-void local_tiles(const Direction<T>& direction, Random& random) {
-    const OperatorTraits& traits = direction.map.traits();
-    const std::size_t sites = direction.map.domain().size() / traits.planes, slab = traits.slab;
-    const Reals<T> in = noise<T>(direction.inputs(), random), whole = direction(in);
-    Reals<T> out = unwritten<T>(whole.size());
+/// What call(window on `in`, tile of the output) writes, on tiles of random widths.
+template <Real T, class Call>
+Reals<T> by_tiles(const LinearOperator<T>& map, const Reals<T>& in, Reals<T> out, Random& random,
+                  const Call& call) {
+    const std::size_t sites = map.domain().size() / map.traits().planes, slab = map.traits().slab;
     over_random_runs(sites, slab > 0 ? slab : 2, random, [&](std::size_t first, std::size_t width) {
         const auto source = Tile<const T>::whole(in, in.size() / sites);
         const LooseTile<T> before(source.part((first + sites - slab) % sites, slab));
         const LooseTile<T> here(source.part(first, width));
         const LooseTile<T> after(source.part((first + width) % sites, slab));
         const LooseTile<T> target(Tile<const T>::whole(out, out.size() / sites).part(first, width));
-        const Window<T> window{before.tile(), here.tile(), after.tile()};
-        direction.forward ? direction.map.apply(window, target.tile())
-                          : direction.map.adjoint(window, target.tile());
+        call(Window<T>{before.tile(), here.tile(), after.tile()}, target.tile());
         target.copy_into(out);
     });
-    require_same(out, whole, length(whole),
-                 fmt::format("{} by tiles and as a whole", direction.name()));
+    return out;
+}
+
+template <Real T>
+void local_tiles(const Direction<T>& direction, Random& random) {
+    const Reals<T> in = noise<T>(direction.inputs(), random), whole = direction(in);
+    const auto call = [&](const Window<T>& window, Tile<T> to) {
+        direction.forward ? direction.map.apply(window, to) : direction.map.adjoint(window, to);
+    };
+    require_same(by_tiles(direction.map, in, unwritten<T>(whole.size()), random, call), whole,
+                 length(whole), fmt::format("{} by tiles and as a whole", direction.name()));
+}
+
+/// In place, with a radius that some sites exceed.
+template <Real T>
+void ascent(const LinearOperator<T>& map, Random& random) {
+    const std::size_t size = map.range().size(), sites = map.domain().size() / map.traits().planes;
+    const Reals<T> x = noise<T>(map.domain().size(), random), y = noise<T>(size, random);
+    for (const bool shifts : {false, true}) {
+        const Reals<T> shift = noise<T>(size, random, shifts ? 1 : 0);
+        Reals<T> v = mix(1, mix(1, y, 1, shift), 0.25, Direction<T>{map, true}(x));
+        const auto radius = static_cast<T>(length(v) / std::sqrt(static_cast<double>(sites)));
+        project_groups(v, sites, 1, radius);
+        const auto call = [&](const Window<T>& window, Tile<T> to) {
+            map.ascend(window, {to, shifts ? to.of(std::span(shift)) : Tile<const T>(), 0.25, radius, -0.5, 1.5}, to);
+        };
+        require_same(by_tiles(map, x, y, random, call), mix(-0.5, y, 1.5, v), length(y) + length(v),
+                     "its dual step in one pass and in parts");
+    }
 }
 
 template <Real T>
@@ -199,6 +223,8 @@ void check_operator(const LinearOperator<T>& map, Random& random, Report& report
         report.run("orthonormal-rows", [&] { orthonormal_rows(map, random); });
     if (traits.local)
         both_ways("tiles", local_tiles<T>);
+    if (map.ascends())
+        report.run("ascent", [&] { ascent(map, random); });
     if (traits.non_negative)
         both_ways("non-negative", non_negative<T>);
     if (const std::optional<std::size_t> axis = traits.axis_of_views)

@@ -73,6 +73,17 @@ double distance(const Reals<T>& u, const Reals<T>& v) {
     return std::sqrt(sum);
 }
 
+/// Onto the ball of this radius. A group is `granule` adjacent sites, in each plane of `sites`.
+template <Real T>
+void project_groups(Reals<T>& v, std::size_t sites, std::size_t granule, double radius) {
+    std::vector<double> squares(sites / granule);
+    for (std::size_t i = 0; i < v.size(); ++i)
+        squares[i % sites / granule] += double{v[i]} * v[i];
+    for (std::size_t i = 0; i < v.size(); ++i)
+        if (const double own = std::sqrt(squares[i % sites / granule]); own > radius)
+            v[i] *= static_cast<T>(radius / own);
+}
+
 /// A copy of a tile in a buffer of its own, as the solver passes them, with NaN round each plane.
 template <Real T>
 class LooseTile {

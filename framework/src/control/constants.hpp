@@ -31,6 +31,8 @@ inline constexpr double pull_that_pays = 0.3, telling_pull = 10;
 namespace pair {
 /// Each of two dual steps is so many times σ. At 2, the fastest direction would not move.
 inline constexpr double stretch = 1.9;
+/// That is a little more lead than a kink of g is worth.
+inline constexpr double lead = 0.9;
 } // namespace pair
 
 namespace balance {
@@ -131,7 +133,7 @@ namespace schedule {
 /// than 1/k⁹. The checks of a small problem cost nothing, and come a little sooner.
 inline constexpr double log_error_per_doubling = 9, log_error_if_small = 12, densest = 0.08;
 /// A warm start is past the first steps, in which the error falls fastest, and counts as so many.
-inline constexpr double head_start = 20;
+inline constexpr double head_start = 12;
 /// But no later than this, so that a sudden end is not missed by much.
 inline constexpr double longest_gap = 24, longest_share = 0.25;
 /// A small problem is examined from here on, whatever its residuals say.

@@ -169,9 +169,12 @@ private:
     }
 
     /// Over-relaxation is the fastest way down a slope, but barely damps an orbit round the
-    /// solution. Halpern's pull ends an orbit, but halves the speed on a slope.
+    /// solution. Halpern's pull ends an orbit, but halves the speed on a slope. The first
+    /// epoch of pairs only sheds the noise of a projection, which looks like an orbit and is none.
     [[nodiscard]] bool calls_for_pull() const {
         using namespace epoch;
+        if (takes_pairs_ && updates_ == 0)
+            return false;
         const double stride = linearised_.last_stride();
         const double straight = last_age_ < short_one ? straight_short_path : straight_path;
         return linearised_.travel() < straight * last_age_ * stride ||

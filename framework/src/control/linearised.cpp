@@ -95,9 +95,8 @@ void Linearised::adapt(const Snapshot& /*from*/, const Snapshot& /*to*/, double 
     adopt();
 }
 
-/// The longer steps of a pair are all the lead that it needs.
 double Linearised::lead() const {
-    return scheme_.takes_pairs ? 1 : std::max(scheme_.lead(), least_lead_);
+    return scheme_.takes_pairs ? pair::lead : std::max(scheme_.lead(), least_lead_);
 }
 
 /// The prox of a μ-strongly convex function contracts by 1/(1 + μ·step). Beyond 2/μ, a longer step

@@ -12,6 +12,7 @@ Program::Program(Layout cut)
     free_results_.reserve(ample);
     parts_.reserve(ample * width_);
     nodes.reserve(2 * ample * width_);
+    nodes.resize(unset + 1);
     used_nodes_.reserve(2 * ample * width_);
     free_nodes_.reserve(2 * ample * width_);
     operations.reserve(ample * width_);
@@ -30,12 +31,18 @@ int Program::make_empty_result(bool dual) {
     if (free_results_.empty()) {
         free_results_.push_back(results_.size());
         results_.emplace_back();
-        parts_.resize(parts_.size() + width_);
+        parts_.resize(parts_.size() + width_, unset);
     }
     const std::size_t result = free_results_.back();
     free_results_.pop_back();
     results_[result].is_dual = dual;
     return static_cast<int>(result);
+}
+
+void Program::free_result(std::size_t result) {
+    for (std::size_t part = 0; part < parts_of(results_[result]); ++part)
+        set_node(static_cast<int>(result), part, unset);
+    free_results_.push_back(result);
 }
 
 std::size_t Program::make_node(std::size_t space) {
@@ -64,6 +71,14 @@ void Program::record(const Operation& operation) {
         while (place != operations.begin() &&
                std::ranges::count(operation.inputs(), std::prev(place)->out) == 0)
             --place;
+    // Two combinations of the same vectors run back to back, while those are in cache.
+    if (operation.kind == Operation::Kind::combine && operation.count == 2)
+        for (auto at = place; at != operations.begin() && std::prev(at)->takes_tiles(layout); --at)
+            if (std::prev(at)->kind == operation.kind &&
+                std::ranges::is_permutation(std::prev(at)->inputs(), operation.inputs())) {
+                place = at;
+                break;
+            }
     operations.insert(place, operation);
 }
 
@@ -90,22 +105,18 @@ void Program::prune() {
     const auto is_wanted = [&](std::size_t node) {
         return is_held(node) || nodes[node].last_reader >= 0;
     };
-    for (const std::size_t node : used_nodes_) {
-        nodes[node].is_held = false;
+    for (const std::size_t node : used_nodes_)
         nodes[node].last_reader = -1;
-    }
-    for (std::size_t result = 0; result < results_.size(); ++result)
-        for (std::size_t part = 0;
-             results_[result].holders > 0 && part < parts_of(results_[result]); ++part)
-            nodes[parts_[result * width_ + part]].is_held = true;
-    for (auto operation = operations.rbegin(); operation != operations.rend(); ++operation)
-        if (is_wanted(operation->out))
-            for (const std::size_t input : operation->inputs())
-                nodes[input].last_reader = 0;
+    const auto note_reader = [&](std::size_t position) {
+        for (const std::size_t input : operations[position].inputs())
+            nodes[input].last_reader = static_cast<int>(position);
+    };
+    for (std::size_t i = operations.size(); i-- > 0;)
+        if (is_wanted(operations[i].out))
+            note_reader(i);
     std::erase_if(operations, [&](const Operation& each) { return !is_wanted(each.out); });
     for (std::size_t i = 0; i < operations.size(); ++i)
-        for (const std::size_t input : operations[i].inputs())
-            nodes[input].last_reader = static_cast<int>(i);
+        note_reader(i);
 
     std::erase_if(used_nodes_, [&](std::size_t node) {
         if (is_wanted(node))

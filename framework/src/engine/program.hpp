@@ -15,9 +15,8 @@ struct Node {
     std::shared_ptr<void> array; ///< Null unless it is stored whole.
     double sum = 0;
 
-    /// As of the last pruning: whether a result has it, and its last reader among the recorded
-    /// operations, or −1.
-    bool is_held = false;
+    int results = 0; ///< That have it for a part.
+    /// Among the recorded operations as of the last pruning, or −1.
     int last_reader = -1;
 
     /// In the sweep at hand: the stage that writes it (−1 for none), and how far behind the
@@ -101,7 +100,7 @@ public:
     void retain(int result) { ++results_[static_cast<std::size_t>(result)].holders; }
     void release(int result) {
         if (--results_[static_cast<std::size_t>(result)].holders == 0)
-            free_results_.push_back(static_cast<std::size_t>(result));
+            free_result(static_cast<std::size_t>(result));
     }
 
     /// A node of no result, which lives as long as an operation reads it.
@@ -111,12 +110,13 @@ public:
         return parts_[static_cast<std::size_t>(result) * width_ + part];
     }
     void set_node(int result, std::size_t part, std::size_t node) {
-        parts_[static_cast<std::size_t>(result) * width_ + part] = node;
+        ++nodes[node].results;
+        --nodes[std::exchange(parts_[static_cast<std::size_t>(result) * width_ + part], node)].results;
     }
     [[nodiscard]] bool is_dual(int result) const {
         return results_[static_cast<std::size_t>(result)].is_dual;
     }
-    [[nodiscard]] bool is_held(std::size_t node) const { return nodes[node].is_held; }
+    [[nodiscard]] bool is_held(std::size_t node) const { return nodes[node].results > 0; }
 
     [[nodiscard]] int holders_of(std::size_t node) const;
 
@@ -150,6 +150,11 @@ private:
     [[nodiscard]] std::size_t parts_of(const Holding& result) const {
         return result.is_dual ? layout.terms() : layout.blocks;
     }
+
+    [[gnu::noinline]] void free_result(std::size_t result);
+
+    /// The node of each part that is not set. No operation has it, and its count means nothing.
+    static constexpr std::size_t unset = 0;
 
     std::size_t width_; ///< The most parts of a result.
     std::vector<Holding> results_;

@@ -7,6 +7,8 @@ namespace {
 
 constexpr std::size_t most_operations = 128;
 constexpr std::size_t cache_bytes = 768 << 10; ///< Of the second level.
+/// Vectors of this size stay in the third level, from which the processor fetches them in time.
+constexpr std::size_t most_bytes_nearby = 4 << 20;
 
 /// Below this, a second thread costs more than it gains.
 constexpr std::size_t least_bytes_per_run = 96 << 10;
@@ -25,7 +27,7 @@ int deepest_stage(const Layout& layout, std::size_t runs, bool has_sums) {
         std::min(std::clamp<std::size_t>(cached, has_sums ? 3 : 2, 6), layout.tiles / runs / 4));
 }
 
-Sweep::Place place_of(const Node& node, const Layout& layout) {
+[[gnu::always_inline]] inline Sweep::Place place_of(const Node& node, const Layout& layout) {
     const bool in_ring = !node.array && node.needs_ring();
     return {node.array.get(), &layout.spaces[node.space], node.slot, in_ring ? node.edge() : 0,
             in_ring ? node.ring() : 1};
@@ -110,7 +112,7 @@ void Sweep::place(Program& program) {
                 free_slot_if_read_last(program.nodes[input], position);
     }
     streams.clear();
-    if (tiles / runs * program.layout.slot_bytes > cache_bytes)
+    if (tiles * program.layout.slot_bytes > most_bytes_nearby)
         find_streams();
 }
 

@@ -36,13 +36,14 @@ public:
 
     /// Where a node is during this sweep: in a whole array, or else in scratch slots.
     struct Place {
-        void* array = nullptr;
-        const Space* space = nullptr;
-        std::size_t slot = 0, edge = 0, ring = 1;
+        void* array;
+        const Space* space;
+        std::size_t slot, edge, ring;
     };
     /// An operation with its operands. An array may pass from one node to another in a sweep, so
     /// the nodes cannot tell them.
     struct Task {
+        // NOLINTNEXTLINE(*-member-init): clearing the places takes longer than setting them.
         explicit Task(const Operation& recorded) : operation(recorded) {}
 
         const Operation& operation;

@@ -69,7 +69,7 @@ private:
     static std::size_t block_for(std::size_t size) {
         if (size <= most_if_small)
             return std::max(std::bit_ceil(size) / max_radix, strip_width<float>);
-        return std::clamp<std::size_t>(std::bit_ceil(size) / 256, 1 << 13, 1 << 15);
+        return std::clamp<std::size_t>(std::bit_ceil(size) / 256, 1 << 12, 1 << 15);
     }
 };
 

@@ -21,7 +21,8 @@ public:
     /// Position p takes pixel perm[p]. Throws unless that names each pixel once.
     Permutation(const Array& perm, const Layout& layout)
         : block_(layout.block), stride_(layout.stride), slot_(layout.size),
-          turn_at_(layout.blocks * stride_), place_of_(turn_at_.size()) {
+          turn_at_(layout.blocks * stride_), place_of_(turn_at_.size()),
+ lines_(layout.size / line + lines_ahead + 1) {
         with_values(perm, [&](auto pixels) { invert(pixels); });
         if (!(layout.is_small() ? link_directly(layout) : give_turns(layout)))
             refuse_permutation(perm, layout.size);
@@ -40,7 +41,7 @@ public:
         const T* from = pixels.data();
         std::size_t i = 0;
         for (; i + per_line<T> <= pixels.size(); i += per_line<T>) {
-            fetch_ahead<2>(slot + i, blocks, prefetch_to_write);
+            fetch_ahead(first + i, blocks, prefetch_to_write);
             unrolled<per_line<T> / 2>([&](std::size_t pair) {
                 const std::size_t k = i + 2 * pair;
                 const auto [even, odd] = two_at(slot + k);
@@ -58,7 +59,7 @@ public:
         const std::uint32_t* slot = slot_.data() + first;
         std::size_t i = 0;
         for (; i + per_line<T> <= pixels.size(); i += per_line<T>) {
-            fetch_ahead<4>(slot + i, blocks, prefetch<1>);
+            fetch_ahead(first + i, blocks, prefetch<1>);
             gather_line(blocks, slot + i, pixels.data() + i);
         }
         for (; i < pixels.size(); ++i)
@@ -87,6 +88,7 @@ public:
 
 private:
     static constexpr std::size_t grain = 1 << 15;
+    static constexpr std::size_t line = per_line<float>, lines_ahead = 32;
     static constexpr std::uint32_t unnamed = ~std::uint32_t{0};
 
     /// Sets each slot to its pixel's position. A bad or repeated entry leaves some pixel unnamed.
@@ -117,7 +119,7 @@ private:
     }
 
     /// Turns those positions into offsets, and fills place_of_. False if a pixel has none.
-    [[nodiscard]] bool give_turns(const Layout& layout) const {
+    [[nodiscard]] bool give_turns(const Layout& layout) {
         const std::size_t runs = std::clamp<std::size_t>(layout.size / grain, 1, thread_count());
         const auto run_of = [&](std::size_t run) {
             return std::span(slot_.data() + layout.size * run / runs,
@@ -140,25 +142,31 @@ private:
         parallel_for(runs,
                      [&, shift, places = place_of_.data(), mask = block_ - 1](std::size_t run) {
                          std::uint32_t* offsets = next[run].data();
+                         // A run may begin a line more in each block than its share of them.
+                         const std::size_t first = layout.size * run / runs / line,
+                                           end = layout.size * (run + 1) / runs / line;
+                         std::vector<std::uint32_t> begun(end - first + layout.blocks + 2);
+                         std::uint32_t* newest = begun.data();
                          for (std::uint32_t& slot : run_of(run)) {
                              const std::uint32_t position = slot;
                              if (position == unnamed)
                                  return all_named.store(false);
                              slot = offsets[position >> shift]++;
+                             *newest = slot;
+                             newest += slot % line == 0 ? 1 : 0;
                              places[slot] = static_cast<std::uint16_t>(position & mask);
                          }
+                         std::copy_n(begun.begin(), end - first, &lines_[first]);
                      });
         return all_named;
     }
 
-    /// There are more streams than the processor's own prefetcher follows. A line of a block holds
-    /// 8 pixels or more, so that asking with one pixel in Step seldom misses one.
-    template <std::size_t Step, Real T>
-    static void fetch_ahead(const std::uint32_t* slot, const T* blocks,
-                            void (*fetch)(const void*)) {
-        prefetch(slot + 512);
-        unrolled<per_line<T> / Step>(
-            [&](std::size_t k) { fetch(blocks + slot[k * Step] + 2 * per_line<T>); });
+    /// There are more streams than the processor's own prefetcher follows. But a line's worth of
+    /// pixels begins one new line on average, and lines_ says which.
+    template <Real T>
+    void fetch_ahead(std::size_t pixel, const T* blocks, void (*fetch)(const void*)) const {
+        prefetch(slot_.data() + pixel + 512);
+        fetch(blocks + lines_[pixel / line + lines_ahead] + pixel % line / per_line<T> * per_line<T>);
     }
 
     [[nodiscard]] std::span<const std::uint16_t> part(const Buffer<std::uint16_t>& table,
@@ -171,6 +179,7 @@ private:
     Buffer<std::uint32_t> slot_;     ///< For each pixel, the offset that it is dealt to.
     Buffer<std::uint16_t> turn_at_;  ///< For each place in a block, the turn when it is dealt.
     Buffer<std::uint16_t> place_of_; ///< The inverse.
+    std::vector<std::uint32_t> lines_; ///< Offsets of the blocks' lines, in the order of first use.
 };
 
 } // namespace proxkit::hadamard

@@ -20,6 +20,8 @@ class ConvergenceWarning(ProxkitWarning):
 
 def in_python_terms(message: str) -> str:
     """The library's `max_iter`, and the command's --max-iter, are both max_iter here."""
+    if "`" not in message and "--" not in message:
+        return message
     message = re.sub(r"(?<![^ (])`([a-z][a-z0-9_-]*(?:=[^` ]+)?)`", r"--\1", message)
     message = re.sub(r"--lambda\b", "lambda_", message)
     return re.sub(r"(?<![\w/-])--([a-z][a-z0-9-]*)", lambda m: m[1].replace("-", "_"), message)

@@ -1,7 +1,7 @@
 """A problem with its set-up done, for a stream of frames or a path of weights."""
 
 import copy
-from typing import Any, Unpack
+from typing import Any, TypeAlias, Unpack
 
 from . import _core, _daemons
 from ._errors import Error, warn
@@ -10,6 +10,9 @@ from ._problem import Problem, Start, _Named
 from ._registry import python_name, registry
 from ._solve import Options, lowered
 from ._spec import Spec
+
+Lowered: TypeAlias = dict[str, tuple[object, tuple[str, object]]]
+"""Each argument of a ready-made problem, and the same as the compiled module takes it."""
 
 
 class PreparedModel(Problem):
@@ -20,9 +23,15 @@ class PreparedModel(Problem):
     """
 
     def __init__(
-        self, problem: Problem, core: _core.PreparedModel, options: Options, start: Start
+        self,
+        problem: Problem,
+        core: _core.PreparedModel,
+        options: Options,
+        start: Start,
+        known: Lowered,
     ) -> None:
         self._problem, self._core, self._options, self._start = problem, core, options, start
+        self._known = known
 
     def bind(self, problem: Problem | None = None, /, **arguments: object) -> "PreparedModel":
         """The model for other data or weights, which shares each operator that stays equal.
@@ -35,13 +44,13 @@ class PreparedModel(Problem):
             problem = _frozen(problem, self._problem)
         elif isinstance(self._problem, _Named):
             changed = {python_name(name): copy.deepcopy(v) for name, v in arguments.items()}
-            problem = _Named(self._problem.name, **{**self._problem.arguments, **changed})
+            problem = _Named(self._problem.name, **self._problem._arguments | changed)
         else:
             raise Error(
                 "only a ready-made problem has arguments; give bind a whole proxkit.Problem"
             )
-        core = self._core.bind(problem._compose(_warning(), self._start))
-        return PreparedModel(problem, core, self._options, self._start)
+        composed, known = _composed(problem, self._start, self._known)
+        return PreparedModel(problem, self._core.bind(composed), self._options, self._start, known)
 
     def __repr__(self) -> str:
         return f"proxkit.prepare({self._problem!r})"
@@ -61,6 +70,20 @@ class PreparedModel(Problem):
 
 def _warning() -> _core.Registry:
     return registry().notifying(warn)
+
+
+def _composed(problem: Problem, start: Start, earlier: Lowered) -> tuple[_core.Problem, Lowered]:
+    """A frozen argument never changes, so one that an earlier model had is not converted again."""
+    if not isinstance(problem, _Named):
+        return problem._compose(_warning(), start), {}
+    known = {
+        name: earlier[name]
+        if name in earlier and earlier[name][0] is value
+        else (value, problem._lower_argument(name))
+        for name, value in problem._arguments.items()
+    }
+    spec = _core.spec(problem.name, dict(pair for _, pair in known.values()))
+    return _warning().problem(spec), known
 
 
 def _frozen(problem: Problem, earlier: Problem | None = None) -> Problem:
@@ -84,8 +107,9 @@ def _prepared(problem: Problem, options: Options) -> PreparedModel:
     settings = lowered(options)
     start = settings["starts"] or settings["x0"]
     with _daemons.solving():
-        core = _core.PreparedModel(_warning(), problem._compose(_warning(), start), settings)
-    return PreparedModel(problem, core, options, start)
+        composed, known = _composed(problem, start, {})
+        core = _core.PreparedModel(_warning(), composed, settings)
+    return PreparedModel(problem, core, options, start, known)
 
 
 def prepare(problem: Problem, **options: Unpack[Options]) -> PreparedModel:

@@ -43,10 +43,16 @@ class Options(TypedDict, total=False):
     validate: bool
 
 
-def _unless_none(
-    convert: Callable[[Any, str], object], given: Mapping[str, object], *names: str
-) -> dict[str, object]:
-    return {name: None if given.get(name) is None else convert(given[name], name) for name in names}
+_CONVERSIONS: dict[str, Callable[[Any, str], object]] = {
+    **dict.fromkeys(("sigma", "tau", "tol", "time_limit"), as_number),
+    **dict.fromkeys(("max_iter", "threads"), as_count),
+    **dict.fromkeys(("x0", "y0"), as_array),
+}
+_FLAGS = ("unsafe_steps", "certify", "history", "validate")
+_DEFAULTS: dict[str, object] = {
+    **dict.fromkeys((*_CONVERSIONS, "on_record", "checkpoint", "checkpoint_every")),
+    **dict.fromkeys(_FLAGS, False),
+}
 
 
 def _scheme_of(options: Options) -> Scheme:
@@ -70,28 +76,26 @@ def _warm_start_of(earlier: object) -> dict[str, Array]:
     return earlier._warm_start
 
 
-def lowered(options: Options) -> dict[str, Any]:
+def lowered(options: Options, scheme: Scheme | None = None) -> dict[str, Any]:
     """The options as the compiled module takes them. Raises if one is unknown or malformed."""
     given: dict[str, Any] = dict(options)
     for name in given.keys() - Options.__annotations__.keys():
         raise TypeError(f"no option is named '{name}'; see help(proxkit.solve)")
     of_blocks = given.pop("x0") if is_by_name(given.get("x0")) else {}
-    return {
-        "scheme": _scheme_of(options)._lower(),
+    return _DEFAULTS | {
+        "scheme": (scheme or _scheme_of(options))._lower(),
         "paper": as_choice(given.get("stop"), "stop", ["residual", "paper"]) == 1,
         "single": as_choice(given.get("precision"), "precision", ["f64", "f32"]) == 1
         or not (_core.has_f64 or given.get("precision")),
         "keep_y": bool(given.get("keep_y", True)),
         "mixed_precision": given.get("mixed_precision") in (None, True),
+        **{name: bool(value) for name, value in given.items() if name in _FLAGS},
         **{
-            name: bool(given.get(name))
-            for name in ("unsafe_steps", "certify", "history", "validate")
+            name: _CONVERSIONS[name](value, name)
+            for name, value in given.items()
+            if name in _CONVERSIONS and value is not None
         },
-        **_unless_none(as_number, given, "sigma", "tau", "tol", "time_limit"),
-        **_unless_none(as_count, given, "max_iter", "threads"),
-        **_unless_none(as_array, given, "x0", "y0"),
         "starts": {str(name): as_array(v, f"x0[{name!r}]") for name, v in of_blocks.items()},
-        **dict.fromkeys(("on_record", "checkpoint", "checkpoint_every")),
         "resume": {},
         "warm_start": _warm_start_of(options.get("warm_start")),
     }
@@ -119,7 +123,8 @@ def run(
         _daemons.leave_if_exiting()
         return is_cancelled()
 
-    settings: dict[str, Any] = lowered(options) | hooks | {"is_cancelled": should_stop}
+    scheme = _scheme_of(options)
+    settings: dict[str, Any] = lowered(options, scheme) | hooks | {"is_cancelled": should_stop}
     unhurried = registry().notifying(note)
     plugins = problem._through(unhurried.within(settings["time_limit"] or math.inf))
     # A checkpoint must find the same guesses again, so then they are not cut short.
@@ -129,7 +134,7 @@ def run(
             guessing.on_threads(settings["threads"] or 0), settings["starts"] or settings["x0"]
         )
         fields = _core.solve(plugins, composed, settings)
-    return _result_of(fields, problem, _scheme_of(options).name, tuple(notices))
+    return _result_of(fields, problem, scheme.name, tuple(notices))
 
 
 def _result_of(

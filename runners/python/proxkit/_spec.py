@@ -83,12 +83,11 @@ class Spec(ABC, Generic[Made]):
 
     def _lower(self) -> _core.Spec:
         """The same for the compiled module."""
-        parameters = self._parameters()
-        lowered = {
-            parameters[name].name: _lowered(parameters[name], value, f"{self._label}: {name}")
-            for name, value in self._arguments.items()
-        }
-        return _core.spec(self.name, lowered)
+        return _core.spec(self.name, dict(map(self._lower_argument, self._arguments)))
+
+    def _lower_argument(self, name: str) -> tuple[str, object]:
+        parameter = self._parameters()[name]
+        return parameter.name, _lowered(parameter, self._arguments[name], f"{self._label}: {name}")
 
 
 def _lowered(parameter: Parameter, value: Any, name: str) -> object:
