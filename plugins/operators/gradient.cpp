@@ -124,7 +124,10 @@ private:
                                                                    : here;
                 band.size = std::min(band.size, (i < last ? last : run.size) - i);
             }
-            support::ascend_band<Shifts>(band, steps, ascent, out);
+            if (constexpr std::size_t together = Axes == 2 ? 4 : 2; line % (together * simd::lanes<T>) == 0)
+                support::ascend_band<Shifts, together>(band, steps, ascent, out);
+            else
+                support::ascend_band<Shifts, 1>(band, steps, ascent, out);
             start += band.size;
             out = out.part(band.size, out.width - band.size);
             ascent.y = ascent.y.part(band.size, out.width);

@@ -33,7 +33,7 @@ public:
     explicit Hadamard(const Setup& setup) : Hadamard(setup, count_pixels(setup)) {}
 
 private:
-    /// Values to a task, in the loops that only copy.
+    /// Values to a task, in the loops that only copy. No block is larger.
     static constexpr std::size_t grain = 1 << 15;
 
     Hadamard(const Setup& setup, std::size_t pixels)
@@ -155,8 +155,8 @@ private:
         rows_->by_rank(readings, channels_, [&](auto reading) {
             for (const Segment& segment : layout.segments) {
                 const std::size_t count = std::min(segment.size, layout.block);
-                parallel_for(segment.size / count, [&](std::size_t block) {
-                    const std::size_t first = segment.first + block * count;
+                parallel_ranges(segment.size, grain, [&](std::size_t begin, std::size_t end) {
+                    for (std::size_t first = segment.first + begin; first < segment.first + end; first += count) {
                     T* coefficients = &transform_.coefficients()[layout.offset(first)];
                     if constexpr (Clears)
                         std::fill_n(coefficients, count, T(0));
@@ -164,6 +164,7 @@ private:
                                     [=, scale = segment.scale()](std::size_t rank, std::size_t k) {
                                         body(reading(rank), coefficients[k], scale);
                                     });
+                    }
                 });
             }
         });

@@ -10,10 +10,10 @@ namespace proxkit::detail {
 namespace {
 
 /// Compilers do not vectorise a minimum that must respect NaN, so this spells the vectors out.
-template <Real T>
-Extremes extremes_in(std::span<const T> values) {
-    using Values [[gnu::vector_size(16)]] = T;
-    constexpr std::size_t lanes = 16 / sizeof(T), chains = 4;
+template <std::size_t bytes, Real T>
+[[gnu::always_inline]] inline Extremes extremes_in(std::span<const T> values) {
+    using Values [[gnu::vector_size(bytes)]] = T;
+    constexpr std::size_t lanes = bytes / sizeof(T), chains = 4;
     constexpr T endless = std::numeric_limits<T>::infinity();
     struct Chain {
         Values least = Values{} + endless, most = Values{} - endless;
@@ -43,11 +43,27 @@ Extremes extremes_in(std::span<const T> values) {
     return found;
 }
 
+#ifdef __x86_64__
+template <Real T>
+[[gnu::target("avx2")]] Extremes extremes_by_avx2(std::span<const T> values) {
+    return extremes_in<32>(values);
+}
+#endif
+
+template <Real T>
+Extremes extremes_at_best_level(std::span<const T> values) {
+#ifdef __x86_64__
+    if (__builtin_cpu_supports("avx2")) // No bit depends on that.
+        return extremes_by_avx2(values);
+#endif
+    return extremes_in<16>(values);
+}
+
 } // namespace
 
 Extremes extremes_of(const Array& array) {
-    return array.precision() == Precision::f32 ? extremes_in(array.values<float>())
-                                               : extremes_in(array.values<double>());
+    return array.precision() == Precision::f32 ? extremes_at_best_level(array.values<float>())
+                                               : extremes_at_best_level(array.values<double>());
 }
 
 } // namespace proxkit::detail

@@ -41,13 +41,14 @@ bool may_hide_error(const Point& point, double size, double allowed, double step
     };
 
     Vector r = response(Side::primal, constant(engine, Side::primal, 0));
-    const Sum xi = squared_norm(r);
+    const Sum xi = squared_norm(r), sum_of_xi = dot(r, constant(engine, Side::primal, 1));
     r = plus_pull(r, 1);
     std::vector<Curvature::Probe> probes;
     for (std::size_t k = 0; k < kinks.size(); ++k)
         probes.push_back(
             {slopes[k] / std::sqrt(static_cast<double>(engine.spaces()[k].shape.size())), kinks[k],
              (k < point.blocks() ? xi.of_block(k) : y.of_term(k - point.blocks())) / size});
+    probes[0].mean_slope = sum_of_xi.of_block(0) / static_cast<double>(engine.spaces()[0].shape.size());
 
     const double floor = std::pow(rounding::invisible_residual * reach, 2) / allowed;
     const Curvature curvature(engine, response, probes, floor, steps);

@@ -19,16 +19,23 @@ namespace {
 template <Real T>
 void interleave(const std::map<std::size_t, Array>& channels, T* all, std::size_t apart,
                 std::size_t stride) {
-    constexpr std::size_t few = 8; // Lines a power of two apart compete for one set of the cache.
     const std::size_t size = channels.empty() ? 0 : channels.begin()->second.size();
     std::vector<std::pair<const T*, T*>> ways;
     ways.reserve(channels.size());
     for (const auto& [k, values] : channels)
         ways.emplace_back(values.template values<T>().data(), all + k * apart);
-    for (std::size_t first = 0; first < size; first += few)
+    if (stride == 1) {
         for (const auto& [from, to] : ways)
-            for (std::size_t i = first; i < std::min(size, first + few); ++i)
-                to[i * stride] = from[i];
+            std::copy_n(from, size, to);
+        return;
+    }
+    // The processor does not fetch ahead at so long a stride.
+    constexpr std::size_t ahead = 4;
+    for (std::size_t i = 0; i < size; ++i)
+        for (const auto& [from, to] : ways) {
+            __builtin_prefetch(to + std::min(i + ahead, size - 1) * stride, 1);
+            to[i * stride] = from[i];
+        }
 }
 
 void add_record(Record& sum, const Record& record) {

@@ -118,19 +118,21 @@ Vector Curvature::weighted(const Vector& v) const {
                          : plain;
 }
 
-/// What an f that is not separable does to a constant.
+/// At most what an f that is not separable does to a constant. Slopes never fall, so one that
+/// follows most of a push upwards needs no trial downwards.
 double Curvature::of_constants() const {
     if (splitting_.f_traits().separable)
         return 0;
-    const auto size = static_cast<double>(engine_.spaces()[0].shape.size());
     const auto mean_slope = [&](double push) {
-        const Sum sum = dot(response_(Side::primal, constant(engine_, Side::primal, push)),
-                            constant(engine_, Side::primal, 1));
-        return sum.value() / size;
+        const auto slopes = [&] { return response_(Side::primal, constant(engine_, Side::primal, push)); };
+        return mean_of(engine_, slopes, Side::primal, {1})[0];
     };
-    const double push = probes_[0].push,
-                 share = (mean_slope(push) - mean_slope(-push)) / (2 * push);
-    return share > rounding::secant * engine_.epsilon() ? probes_[0].kink * share : 0;
+    const Probe& probe = probes_[0];
+    const double above = mean_slope(probe.push),
+                 below = above - probe.mean_slope > probe.push / 2 ? probe.mean_slope
+                                                                   : mean_slope(-probe.push),
+                 share = (above - below) / (2 * probe.push);
+    return share > rounding::secant * engine_.epsilon() ? probe.kink * share : 0;
 }
 
 ConjugateGradients::Map Curvature::by_factor(const Explicit& written) const {
@@ -219,14 +221,14 @@ Curvature::Solution Curvature::solve(Vector r, const IsEnough& is_enough, bool w
     least_of_all += least_of_f;
 
     // Where M annuls the constant, rounding alone would fill the bound. So that is solved apart.
-    const bool lacks_constant = spectrum && splitting_.f_traits().separable && least_of_f == 0 &&
-                                std::ranges::max(least) > 0 && spectrum->of_constants(least) == 0;
-    const double at_zero = lacks_constant ? deflate(r, found, wants_z) : of_constants();
-    const bool has_m = spectrum && std::ranges::max(least) > 0;
+    const bool has_m = spectrum && std::ranges::max(least) > 0,
+               lacks_constant = has_m && splitting_.f_traits().separable && least_of_f == 0 &&
+                                spectrum->of_constants(least) == 0;
     const auto inverse_of = [](const std::optional<Spectrum>& m) {
         return [&m](const Vector& v) { return m ? m->solve(v) : v; };
     };
     if (has_m) {
+        const double at_zero = lacks_constant ? deflate(r, found, wants_z) : of_constants();
         engine_.free_memory();
         spectrum->factor(std::array{floor_ + least_of_f}, least, at_zero, /*is_last=*/true);
         // One number says too much for an f that is not separable, so it is left out here.

@@ -24,6 +24,7 @@ public:
         double kink; ///< The curvature that a kink counts for.
         /// A function that is not separable has no secant for each entry, and counts for this.
         double whole;
+        double mean_slope = infinity; ///< With no push, if that is known.
     };
 
     /// `floor` is added to G. A factor, or conjugate gradients, may cost a few times `steps`.

@@ -75,7 +75,7 @@ private:
         const std::size_t height = segment.size / columns,
                           together = Strip<T>::rows_at_once(height);
         parallel_ranges(
-            columns / width, 4096 / height + 1, [&](std::size_t begin, std::size_t end) {
+            columns / width, 512 / height + 1, [&](std::size_t begin, std::size_t end) {
                 std::array<std::array<T, width + lanes<T>>, registers> lines{};
                 std::array<const T*, registers> next{};
                 std::vector<T*> streams;

@@ -169,7 +169,7 @@ private:
     void replace_in_columns(const Targets<T>& targets) const {
         for_each_strip([&](Strip<T> strip, const Segment& segment, std::size_t number) {
             Packed<T> stream = targets.of_strip(segment, number, strip.rows);
-            strip.replace(stream, 1 / static_cast<T>(segment.size));
+            strip.replace(stream, 1 / static_cast<T>(segment.size), /*fetch=*/!layout_.is_small());
         });
         for (const auto [first, size] : layout_.segments) {
             if (size >= strip_width<T>)

@@ -29,47 +29,57 @@ struct Band {
 
 /// An Ascent for forward differences, whose tiles start where the band does. `steps` include the
 /// spacing. No store can alias these copies, so they stay in registers.
-template <bool Shifts, Real T, std::size_t Axes>
+///
+/// A site's factor is one long chain of operations, so `Count` batches are worked out side by side.
+/// Unless that is 1, they must fill each line.
+template <bool Shifts, std::size_t Count, Real T, std::size_t Axes>
 [[gnu::flatten, gnu::noinline]] void ascend_band(const Band<T, Axes> band,
                                                  const std::array<T, Axes> steps,
                                                  const Ascent<T> ascent, const Tile<T> out) {
     using Batch = simd::Batch<T>;
-    using Site = std::array<Batch, Axes>;
-    constexpr std::size_t lanes = simd::lanes<T>;
+    using Group = std::array<std::array<Batch, Axes>, Count>;
+    constexpr std::size_t lanes = simd::lanes<T>, width = Count * lanes;
     const auto read = [&](const Tile<const T>& tile, std::size_t axis, std::size_t i) {
         return simd::load(tile.plane(axis).data() + i);
     };
-    const auto result_at = [&](std::size_t i, Batch next) __attribute__((always_inline)) {
-        Site v;
-        Batch squares;
-        for (std::size_t axis = 0; axis < Axes; ++axis) {
-            const Batch y = read(ascent.y, axis, i);
-            const Batch ahead = axis == 0 ? next : simd::load(band.ahead[axis] + i);
-            v[axis] = simd::fma(Batch(steps[axis]), ahead - simd::load(band.x + i),
-                                Shifts ? y + read(ascent.shift, axis, i) : y);
-            squares = axis == 0 ? v[0] * v[0] : simd::fma(v[axis], v[axis], squares);
-        }
-        const Batch share = ascent.take * share_in_ball<T>(squares, Batch(ascent.radius));
-        for (std::size_t axis = 0; axis < Axes; ++axis)
-            v[axis] = simd::fma(share, v[axis], ascent.keep * read(ascent.y, axis, i));
+    // `next` follows the group's last batch along its line.
+    const auto result_at = [&](std::size_t first, Batch next) __attribute__((always_inline)) {
+        Group v;
+        std::array<Batch, Count> shares;
+        for (std::size_t k = 0, i = first; k < Count; ++k, i += lanes)
+            for (std::size_t axis = 0; axis < Axes; ++axis) {
+                const Batch y = read(ascent.y, axis, i);
+                const Batch ahead = axis == 0 && k + 1 == Count ? next : simd::load(band.ahead[axis] + i);
+                const Batch own = v[k][axis] =
+                    simd::fma(Batch(steps[axis]), ahead - simd::load(band.x + i),
+                              Shifts ? y + read(ascent.shift, axis, i) : y);
+                shares[k] = axis == 0 ? own * own : simd::fma(own, own, shares[k]);
+            }
+        for (Batch& share : shares)
+            share = ascent.take * share_in_ball<T>(share, Batch(ascent.radius));
+        for (std::size_t k = 0, i = first; k < Count; ++k, i += lanes)
+            for (std::size_t axis = 0; axis < Axes; ++axis)
+                v[k][axis] = simd::fma(shares[k], v[k][axis], ascent.keep * read(ascent.y, axis, i));
         return v;
     };
-    const auto write = [&](std::size_t i, const Site& values) {
-        for (std::size_t axis = 0; axis < Axes; ++axis)
-            simd::store(out.plane(axis).data() + i, values[axis]);
+    const auto write = [&](std::size_t first, const Group& values) {
+        for (std::size_t k = 0; k < Count; ++k)
+            for (std::size_t axis = 0; axis < Axes; ++axis)
+                simd::store(out.plane(axis).data() + first + k * lanes, values[k][axis]);
     };
 
     const auto is_last = simd::generate<T>([](std::size_t k) { return T(k); }) == T(lanes - 1);
     for (std::size_t start = 0; start < band.size; start += band.line) {
-        // The last batch may overlap the one before, and so is worked out before any store.
-        const std::size_t last = start + band.line - lanes;
-        const typename Batch::register_type end = simd::load(band.x + last);
-        const Site tail = result_at(
-            last, simd::select(is_last, Batch(band.x[start + band.beyond]),
-                               simd::generate<T>([&](std::size_t k) { return end[(k + 1) % lanes]; })));
-        for (std::size_t i = start; i < last; i += lanes)
-            write(i, result_at(i, simd::load(band.ahead[0] + i)));
-        write(last, tail);
+        const std::size_t last = start + band.line - width;
+        const typename Batch::register_type end = simd::load(band.x + last + width - lanes);
+        const Batch next =
+            simd::select(is_last, Batch(band.x[start + band.beyond]),
+                         simd::generate<T>([&](std::size_t k) { return end[(k + 1) % lanes]; }));
+        // A last single batch may overlap the one before, and so is worked out before any store.
+        const Group overlapping = Count == 1 ? result_at(last, next) : Group();
+        for (std::size_t i = start; i < last; i += width)
+            write(i, result_at(i, simd::load(band.ahead[0] + i + width - lanes)));
+        write(last, Count == 1 ? overlapping : result_at(last, next));
     }
 }
 
