@@ -99,7 +99,8 @@ void File::write(std::string_view bytes) const {
             fail("cannot write: {}", system_cause());
 #ifdef SYNC_FILE_RANGE_WRITE
         if (piece.size() == most) // The disk can take one piece while the next is copied.
-            sync_file_range(fileno(stream()), 0, ftello(stream()) & -off_t{most}, SYNC_FILE_RANGE_WRITE);
+            sync_file_range(fileno(stream()), 0, ftello(stream()) & -off_t{most},
+                            SYNC_FILE_RANGE_WRITE);
 #endif
     }
 }

@@ -114,7 +114,8 @@ private:
         const std::size_t line = axes_[0].period;
         for (std::size_t start = 0; out.width > 0;) {
             const T* here = x.here.data + start;
-            support::Band<T, Axes> band{out.width, line, here, {here + 1}, periodic_ ? 0 : line - 1};
+            support::Band<T, Axes> band{
+                out.width, line, here, {here + 1}, periodic_ ? 0 : line - 1};
             for (std::size_t axis = 1; axis < Axes; ++axis) {
                 const std::size_t i = axis + 1 < Axes ? start % axes_[axis].period : start;
                 const Run run = run_at(x, 0, axis, start - i);
@@ -124,7 +125,8 @@ private:
                                                                    : here;
                 band.size = std::min(band.size, (i < last ? last : run.size) - i);
             }
-            if (constexpr std::size_t together = Axes == 2 ? 4 : 2; line % (together * simd::lanes<T>) == 0)
+            if (constexpr std::size_t together = Axes == 2 ? 4 : 2;
+                line % (together * simd::lanes<T>) == 0)
                 support::ascend_band<Shifts, together>(band, steps, ascent, out);
             else
                 support::ascend_band<Shifts, 1>(band, steps, ascent, out);

@@ -156,14 +156,16 @@ private:
             for (const Segment& segment : layout.segments) {
                 const std::size_t count = std::min(segment.size, layout.block);
                 parallel_ranges(segment.size, grain, [&](std::size_t begin, std::size_t end) {
-                    for (std::size_t first = segment.first + begin; first < segment.first + end; first += count) {
-                    T* coefficients = &transform_.coefficients()[layout.offset(first)];
-                    if constexpr (Clears)
-                        std::fill_n(coefficients, count, T(0));
-                    rows_->for_each(first, count,
-                                    [=, scale = segment.scale()](std::size_t rank, std::size_t k) {
-                                        body(reading(rank), coefficients[k], scale);
-                                    });
+                    for (std::size_t first = segment.first + begin; first < segment.first + end;
+                         first += count) {
+                        T* coefficients = &transform_.coefficients()[layout.offset(first)];
+                        if constexpr (Clears)
+                            std::fill_n(coefficients, count, T(0));
+                        rows_->for_each(
+                            first, count,
+                            [=, scale = segment.scale()](std::size_t rank, std::size_t k) {
+                                body(reading(rank), coefficients[k], scale);
+                            });
                     }
                 });
             }

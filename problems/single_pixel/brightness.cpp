@@ -80,12 +80,15 @@ double white_level(const Measurements& given) {
     const auto add_up_to = [&](std::size_t end, double count) {
         const auto add = [&](auto all) {
             const auto values = all.first(end).subspan(std::exchange(next, end));
-            energy += lane_sum(values.size(), [values](std::size_t i) {
-                const double value = values[i];
-                return std::isnan(value) ? 0 : value * value;
-            }) / count;
+            energy += lane_sum(values.size(),
+                               [values](std::size_t i) {
+                                   const double value = values[i];
+                                   return std::isnan(value) ? 0 : value * value;
+                               }) /
+                      count;
         };
-        given.b.precision() == Precision::f32 ? add(given.b.values<float>()) : add(given.b.values<double>());
+        given.b.precision() == Precision::f32 ? add(given.b.values<float>())
+                                              : add(given.b.values<double>());
     };
     for (const std::size_t reading : readings_of_mean(given)) {
         add_up_to(reading * per_row, rows);

@@ -46,9 +46,10 @@ TEST_CASE("each fault planted in a function fails the check that is for it") {
                                                      {"conjugate-prox", "moreau"},
                                                      {"conjugate-value", "conjugate-value"},
                                                      {"modulus", "strong-convexity"},
-                                                     {"ignores-weights", "weights"}});
+                                                     {"ignores-weights", "weights"},
+                                                     {"dual-radius", "balls"}});
     check_caught(detail::plugin_of<faulty::Ball>(),
-                 {{"moves-interior", "projection"}, {"no-slack", "domain"}});
+                 {{"moves-interior", "projection"}, {"no-slack", "domain"}, {"radius", "balls"}});
 }
 
 TEST_CASE("each fault planted in an operator fails the check that is for it") {
@@ -57,7 +58,8 @@ TEST_CASE("each fault planted in an operator fails the check that is for it") {
                                                            {"offset", "linearity"},
                                                            {"norm", "norm-bound"},
                                                            {"orthonormal", "orthonormal-rows"},
-                                                           {"wraps-in-tile", "tiles"}});
+                                                           {"wraps-in-tile", "tiles"},
+                                                           {"ignores-shift", "ascent"}});
 }
 
 TEST_CASE("each fault planted in a scheme fails the check that is for it") {

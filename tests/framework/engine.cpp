@@ -47,6 +47,9 @@ public:
     [[nodiscard]] Values ascend(const Values& y, const Values& x) const {
         return mix(1, y, 0.3, map(x));
     }
+    [[nodiscard]] Values dual_step(const Values& y, const Values& x) const {
+        return dual_prox(mix(1, y, 0.7, map(x)));
+    }
     [[nodiscard]] Values descend(const Values& x, const Values& y) const {
         return mix(1, x, -0.3, map_back(y));
     }
@@ -95,6 +98,9 @@ struct LazyAlgebra {
     [[nodiscard]] Vector ascend(const Vector& y, const Vector& x) const {
         return s.plus_A(y, 0.3, x);
     }
+    [[nodiscard]] Vector dual_step(const Vector& y, const Vector& x) const {
+        return s.ascend(y, 0.7, x);
+    }
     [[nodiscard]] Vector descend(const Vector& x, const Vector& y) const {
         return s.plus_At(x, -0.3, y);
     }
@@ -123,7 +129,7 @@ struct RandomProgram {
 
     void operate(const Algebra& algebra) {
         const std::size_t to = random.below(3), a = random.below(3), b = random.below(3);
-        switch (random.below(8)) {
+        switch (random.below(9)) {
         case 0:
             xs[to] = Algebra::mix(1.5, xs[a], -0.5, xs[b]);
             break;
@@ -138,6 +144,9 @@ struct RandomProgram {
             break;
         case 4:
             ys[to] = algebra.dual_prox(algebra.ascend(ys[a], xs[b]));
+            break;
+        case 7:
+            ys[to] = algebra.dual_step(ys[a], xs[b]);
             break;
         case 5:
         case 6:
@@ -182,7 +191,15 @@ std::vector<Problem> awkward_problems() {
     const Spec fit("squared-l2", {{"center", 0.5}, {"weight", 2}});
     const Spec plane("affine",
                      {{"A", Spec("hadamard", {{"rows", Array(Values{0, 5})}})}, {"b", 1}});
+    const auto uneven = [](const char* boundary, const Values& spacing) {
+        return Term{{"group-norm", {{"weight", 0.3}}},
+                    {"gradient", {{"boundary", boundary}, {"spacing", Array(spacing)}}}};
+    };
     return {{fit, {tv}, Shape{331, 131}},
+            {plane, {uneven("neumann", {2, 0.5}), {"l1"}}, Shape{301, 128}},
+            {fit, {uneven("neumann", {1, 2, 3})}, Shape{31, 23, 37}},
+            {fit, {uneven("periodic", {1, 2, 3})}, Shape{40, 5, 64}},
+            {plane, {tv, tv}, Shape{64, 64}},
             {plane, {tv}, Shape{67, 517}},
             {"l1", {colour, {fit}}, Shape{101, 83, 3}},
             {"group-norm", {{"l1", "gradient"}, {fit, "hadamard"}}, Shape{19, 23, 29}},

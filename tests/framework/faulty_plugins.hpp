@@ -21,7 +21,7 @@ public:
                 "",
                 {faults({"ignores-step", "step-off-by-1%", "expands", "nan-at-zero", "skips-last",
                          "clears-output", "ignores-offset", "conjugate-prox", "conjugate-value",
-                         "modulus", "ignores-weights", "throws"})}};
+                         "modulus", "ignores-weights", "dual-radius", "throws"})}};
     }
 
     explicit Norm(const Setup& setup)
@@ -31,6 +31,10 @@ public:
                            .has_conjugate_value = true,
                            .has_weights = setup.choice("fault") == "ignores-weights"}),
           fault_(setup.choice("fault")) {}
+
+    std::optional<double> dual_radius() const override {
+        return fault_ == "dual-radius" ? std::optional(1.0) : std::nullopt;
+    }
 
 private:
     /// Calls visit(plane, index, a).
@@ -94,11 +98,15 @@ template <Real T>
 class Ball final : public ProxFunction<T> {
 public:
     static Declaration declaration() {
-        return {"faulty-ball", "", {faults({"moves-interior", "no-slack"})}};
+        return {"faulty-ball", "", {faults({"moves-interior", "no-slack", "radius"})}};
     }
 
     explicit Ball(const Setup& setup)
         : ProxFunction<T>(setup.shape(), {.indicator = true}), fault_(setup.choice("fault")) {}
+
+    std::optional<EuclideanBall> as_ball() const override {
+        return {{fault_ == "radius" ? 1.1 : 1}};
+    }
 
 private:
     static double length(std::span<const T> u) {
@@ -128,7 +136,7 @@ public:
                 "",
                 {Parameter::choice("boundary", {"periodic", "zero"}, ""),
                  faults({"adjoint-off-by-2", "adjoint-at-zero-boundary", "offset", "adds-to-output",
-                         "norm", "orthonormal", "wraps-in-tile", "throws"})}};
+                         "norm", "orthonormal", "wraps-in-tile", "ignores-shift", "throws"})}};
     }
 
     explicit Difference(const Setup& setup)
@@ -138,7 +146,21 @@ public:
                             .slab = setup.shape().size() / setup.shape()[0]}),
           fault_(setup.choice("fault")), periodic_(setup.choice("boundary") == "periodic") {}
 
+    bool ascends() const override { return true; }
+
 private:
+    void do_ascend(const Window<T>& x, const Ascent<T>& ascent, Tile<T> out) const override {
+        std::vector<T> image(out.width);
+        do_apply_tile(x, {image.data(), 1, out.width, out.width, out.first, out.sites});
+        const bool shifts = ascent.shift.data != nullptr && fault_ != "ignores-shift";
+        for (std::size_t i = 0; i < out.width; ++i) {
+            const T y = ascent.y.data[i],
+                    v = y + (shifts ? ascent.shift.data[i] : 0) + ascent.step * image[i];
+            out.data[i] =
+                ascent.keep * y + ascent.take * std::clamp(v, -ascent.radius, ascent.radius);
+        }
+    }
+
     /// out = gain·(the neighbour on one side − here)
     void subtract(const Window<T>& in, Tile<T> out, int side, bool periodic, T gain) const {
         const std::size_t slab = this->traits().slab, edge = side > 0 ? out.sites - slab : 0;

@@ -34,6 +34,29 @@ TEST_CASE("auto needs a ninth of icp-yyx's iterations on the reference cases" * 
     CHECK(std::pow(product, 1 / static_cast<double>(cases.size())) >= 9);
 }
 
+TEST_CASE("dual steps in one pass give the iterates and the residuals of those in parts") {
+    for (const Shape& shape : {Shape{32, 64}, Shape{150, 131}}) {
+        Random random(shape.size());
+        const Array image = random_array(shape, random);
+        const Problem readings = registry().problem(
+            {"tv-cs", imaging::arguments_of(imaging::measure(registry(), image, {.ratio = 0.4}))});
+        for (const Spec& f : {readings.f, Spec("squared-l2", {{"center", image}})}) {
+            // With a weight for each group, a norm has no one dual radius.
+            const auto run = [&](const Value& weight) {
+                return solve_alone(
+                    {f, {{{"group-norm", {{"weight", weight}}}, "gradient"}}, shape},
+                    {.tol = 0, .max_iter = 25, .history = true, .mixed_precision = false});
+            };
+            const Result whole = run(0.3), parts = run(Array(shape, Values(shape.size(), 0.3)));
+            CHECK(relative_error(whole.x, parts.x) < 1e-10);
+            CHECK(relative_error(whole.y, parts.y) < 1e-10);
+            for (const auto measure : {&Record::primal_residual, &Record::dual_residual})
+                CHECK(whole.history[20].*measure ==
+                      doctest::Approx(parts.history[20].*measure).scale(0));
+        }
+    }
+}
+
 TEST_CASE("auto recovers a sparse gradient from few readings, with polyhedral priors too") {
     Values blocks(64 * 64);
     for (std::size_t i = 0; i < blocks.size(); ++i)

@@ -149,7 +149,8 @@ TEST_CASE("hadamard's entries are (-1)^popcount(row & column), over the root of 
 }
 
 TEST_CASE("hadamard matches the plain transform on small images of any size") {
-    for (const std::size_t pixels : {1, 2, 3, 7, 16, 63, 64, 129, 960, 4096, 32767, 32768})
+    for (const std::size_t pixels :
+         {1, 2, 3, 7, 16, 63, 64, 129, 200, 960, 1024, 4096, 5000, 32767, 32768})
         check_at_every_level(Example(pixels));
 }
 
@@ -180,6 +181,36 @@ TEST_CASE("every CPU level gives the bits of the baseline's xtensor form, with n
             CHECK((found == first));
         }
         CHECK(testing::relative_error(first, plain_transform(x)) < 1e-14);
+    }
+}
+
+TEST_CASE("a ball around the readings moves x only along the measured rows, and no farther than "
+          "its edge") {
+    for (const std::size_t pixels : {1000, 70'001}) {
+        const Example example(pixels);
+        Values miss(example.b.size()), found(pixels), image(miss.size());
+        std::ranges::transform(example.applied, example.b, miss.begin(), std::minus());
+        const double distance = std::sqrt(testing::dot(miss, miss));
+        for (const double share : {0.0, 0.25, 1.5}) {
+            const Spec ball("l2-ball",
+                            {{"radius", share * distance}, {"center", Array(example.b)}});
+            testing::registry()
+                .function<double>({"precomposed", {{"of", ball}, {"A", example.spec()}}},
+                                  Shape{pixels})
+                ->prox(1, example.x, found);
+            // Ax is then the point of the ball nearest to Bv, and x has moved just as far.
+            const double kept = std::min(share, 1.0);
+            testing::registry()
+                .linear_operator<double>(example.spec(), Shape{pixels})
+                ->apply(found, image);
+            Values nearest = example.b;
+            for (std::size_t i = 0; i < nearest.size(); ++i)
+                nearest[i] += kept * miss[i];
+            CHECK(testing::relative_error(image, nearest) < 1e-13);
+            CHECK(testing::relative_error(found, example.x) *
+                      std::sqrt(testing::dot(example.x, example.x)) ==
+                  doctest::Approx((1 - kept) * distance).epsilon(1e-12));
+        }
     }
 }
 

@@ -48,7 +48,8 @@ bool may_hide_error(const Point& point, double size, double allowed, double step
         probes.push_back(
             {slopes[k] / std::sqrt(static_cast<double>(engine.spaces()[k].shape.size())), kinks[k],
              (k < point.blocks() ? xi.of_block(k) : y.of_term(k - point.blocks())) / size});
-    probes[0].mean_slope = sum_of_xi.of_block(0) / static_cast<double>(engine.spaces()[0].shape.size());
+    probes[0].mean_slope =
+        sum_of_xi.of_block(0) / static_cast<double>(engine.spaces()[0].shape.size());
 
     const double floor = std::pow(rounding::invisible_residual * reach, 2) / allowed;
     const Curvature curvature(engine, response, probes, floor, steps);

@@ -76,8 +76,7 @@ private:
         const Factor sigmas(balance_, 1 / (t * static_cast<double>(terms())));
         Vector ahead = y;
         for (int k = 0; k < steps; ++k) {
-            const Vector next =
-                ascend(ahead, sigmas, prox_f(t, plus_At(x, -t, ahead)));
+            const Vector next = ascend(ahead, sigmas, prox_f(t, plus_At(x, -t, ahead)));
             ahead = next + k / (k + 3.0) * (next - y);
             y = next;
             engine.advance();

@@ -236,7 +236,8 @@ private:
                 center[i] = static_cast<T>(ball->center[i]);
             Reals<T> off = mix(1, at.v, -1, center);
             project_groups(off, n_, n_, ball->radius);
-            require_near(at.p, mix(1, center, 1, off), at, "its prox and the projection onto its ball");
+            require_near(at.p, mix(1, center, 1, off), at,
+                         "its prox and the projection onto its ball");
         }
         if (const std::optional<double> radius = h_.dual_radius()) {
             Reals<T> near = at.v;

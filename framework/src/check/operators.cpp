@@ -125,7 +125,10 @@ void ascent(const LinearOperator<T>& map, Random& random) {
         const auto radius = static_cast<T>(length(v) / std::sqrt(static_cast<double>(sites)));
         project_groups(v, sites, 1, radius);
         const auto call = [&](const Window<T>& window, Tile<T> to) {
-            map.ascend(window, {to, shifts ? to.of(std::span(shift)) : Tile<const T>(), 0.25, radius, -0.5, 1.5}, to);
+            map.ascend(
+                window,
+                {to, shifts ? to.of(std::span(shift)) : Tile<const T>(), 0.25, radius, -0.5, 1.5},
+                to);
         };
         require_same(by_tiles(map, x, y, random, call), mix(-0.5, y, 1.5, v), length(y) + length(v),
                      "its dual step in one pass and in parts");

@@ -233,9 +233,8 @@ Step RestartedScheme::map(Factor taus, Factor sigmas) {
                               : plus_At(x, taus.times(-1), y);
     const Vector x_next = prox_f(taus, pushed), x_bar = reflect(x_next, x);
     return {{x, y},
-            {x_next, controller_->takes_pairs()
-                         ? ascend_twice(*this, taus, sigmas, y, x_bar)
-                         : ascend(y, sigmas, x_bar)}};
+            {x_next, controller_->takes_pairs() ? ascend_twice(*this, taus, sigmas, y, x_bar)
+                                                : ascend(y, sigmas, x_bar)}};
 }
 
 } // namespace proxkit

@@ -10,8 +10,8 @@ namespace proxkit::detail {
 Vector ascend_from(const Vector& there, const Vector& y, const Vector& shift, Factor step,
                    const Vector& x);
 
-/// keep·y + take·next. Where `next` is an ascent from y that has not run yet, so is this, and `next`
-/// is made only if something else needs it.
+/// keep·y + take·next. Where `next` is an ascent from y that has not run yet, so is this, and
+/// `next` is made only if something else needs it.
 Vector blend(double keep, const Vector& y, double take, const Vector& next);
 
 } // namespace proxkit::detail

@@ -34,11 +34,12 @@ public:
             spaces.push_back({model.functions[i]->shape(), model.functions[i]->traits(),
                               i < model.blocks && set != nullptr && set->takes_tiles(),
                               i + model.terms_of_h >= model.functions.size(),
- model.functions[i]->dual_radius().value_or(0)});
+                              model.functions[i]->dual_radius().value_or(0)});
         }
         std::vector<Map> maps;
         for (std::size_t k = 0; k < model.links.size(); ++k)
-            maps.push_back({model.links[k], model.operators[k]->traits(), model.operators[k]->ascends()});
+            maps.push_back(
+                {model.links[k], model.operators[k]->traits(), model.operators[k]->ascends()});
         return {std::move(spaces), model.blocks, std::move(maps), sizeof(T)};
     }
 

@@ -8,7 +8,8 @@ namespace {
 
 /// A few planes of this size stay in the first-level cache.
 constexpr std::size_t tile_plane_bytes = 4096;
-/// Up to this size, a whole plane stays in the second level, and cutting it costs more than it saves.
+/// Up to this size, a whole plane stays in the second level, and cutting it costs more than it
+/// saves.
 constexpr std::size_t whole_plane_bytes = 32 << 10;
 constexpr std::size_t line_bytes = 64;
 

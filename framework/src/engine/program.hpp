@@ -111,7 +111,8 @@ public:
     }
     void set_node(int result, std::size_t part, std::size_t node) {
         ++nodes[node].results;
-        --nodes[std::exchange(parts_[static_cast<std::size_t>(result) * width_ + part], node)].results;
+        --nodes[std::exchange(parts_[static_cast<std::size_t>(result) * width_ + part], node)]
+              .results;
     }
     [[nodiscard]] bool is_dual(int result) const {
         return results_[static_cast<std::size_t>(result)].is_dual;

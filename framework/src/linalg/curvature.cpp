@@ -67,11 +67,14 @@ void Curvature::measure(Side side) {
         takes_profile[i] = side == Side::dual && is_spread(engine_, i) ? 1 : 0;
         may_be_uneven[i] = space.dual_radius > 0 ? 0 : is_separable[i] * takes_profile[i];
     }
-    const Doubles means = mean_of(engine_, [&] { return secants(side, 1); }, side, is_separable);
+    const Doubles means = mean_of(
+        engine_, [&] { return secants(side, 1); }, side, is_separable);
     // Seen from far away, a function shows its weights alone.
     constexpr double far = 1e8, even = 1e-9;
-    const Doubles far_means = mean_of(engine_, [&] { return secants(side, far); }, side, may_be_uneven);
-    const Doubles variances = mean_of(engine_,
+    const Doubles far_means = mean_of(
+        engine_, [&] { return secants(side, far); }, side, may_be_uneven);
+    const Doubles variances = mean_of(
+        engine_,
         [&] {
             const Vector off = secants(side, far) - constant(engine_, side, Factor(far_means));
             return times(off, off);
@@ -124,7 +127,9 @@ double Curvature::of_constants() const {
     if (splitting_.f_traits().separable)
         return 0;
     const auto mean_slope = [&](double push) {
-        const auto slopes = [&] { return response_(Side::primal, constant(engine_, Side::primal, push)); };
+        const auto slopes = [&] {
+            return response_(Side::primal, constant(engine_, Side::primal, push));
+        };
         return mean_of(engine_, slopes, Side::primal, {1})[0];
     };
     const Probe& probe = probes_[0];

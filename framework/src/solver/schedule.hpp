@@ -12,7 +12,7 @@ namespace proxkit::detail {
 class Schedule {
 public:
     Schedule(bool is_small, bool is_warm)
- : is_small_(is_small), origin_(is_warm && !is_small ? -schedule::head_start : 0) {}
+        : is_small_(is_small), origin_(is_warm && !is_small ? -schedule::head_start : 0) {}
 
     [[nodiscard]] bool is_due(std::size_t iteration) const {
         return static_cast<double>(iteration) >= next_;

@@ -10,7 +10,8 @@ StoppingRule::StoppingRule(const Options& options, Precisions& precisions, const
                            const Scheme& scheme, bool is_warm, bool is_trial)
     : precisions_(precisions), stop_(options.stop), is_trial_(is_trial),
       planned_(scheme.planned_steps()), tol_(options.tol.value_or(verdict::default_tolerance)),
-      max_iter_(static_cast<double>(options.max_iter)), schedule_(is_small(precisions.working()), is_warm),
+      max_iter_(static_cast<double>(options.max_iter)),
+      schedule_(is_small(precisions.working()), is_warm),
       earlier_(start, scheme.falls_back() && tol_ > 0),
       certifier_(precisions, tol_ > 0 ? tol_ : verdict::default_tolerance, options.certify),
       rays_(precisions) {}

@@ -33,7 +33,8 @@ private:
           back_(shape.size()) {
         if (const std::optional<EuclideanBall> ball = h_->as_ball()) {
             radius_ = ball->radius;
-            center_ = map_->level_set(ball->center.empty() ? Array(std::vector{0.0}) : ball->center);
+            center_ =
+                map_->level_set(ball->center.empty() ? Array(std::vector{0.0}) : ball->center);
         }
     }
 

@@ -98,7 +98,8 @@ private:
         });
     }
 
-    /// Each verdict makes a filter, and a plan takes as long as a small transform. So plans are kept.
+    /// Each verdict makes a filter, and a plan takes as long as a small transform. So plans are
+    /// kept.
     [[nodiscard]] Plan make_plan(int sign) const {
         static auto& known = *new std::map<std::tuple<std::size_t, std::size_t, int>, Plan>;
         const auto apart = std::ptrdiff_t(pitch_ / 2);
@@ -108,9 +109,11 @@ private:
         const std::scoped_lock lock(planner);
         Plan& plan = known[{length_, width_, sign}];
         if (plan == nullptr)
-            plan = checked_plan<T>(Api<T>::plan_complex(1, &line, 1, &batch, room, room + half() / 2,
-                                                        sign, FFTW_ESTIMATE | FFTW_DESTROY_INPUT),
-                                   length_).release();
+            plan =
+                checked_plan<T>(Api<T>::plan_complex(1, &line, 1, &batch, room, room + half() / 2,
+                                                     sign, FFTW_ESTIMATE | FFTW_DESTROY_INPUT),
+                                length_)
+                    .release();
         return plan;
     }
 
@@ -200,8 +203,7 @@ private:
     }
 
     static void execute(Plan plan, T* from, T* to) {
-        Api<T>::run_complex(plan, reinterpret_cast<Complex*>(from),
-                            reinterpret_cast<Complex*>(to));
+        Api<T>::run_complex(plan, reinterpret_cast<Complex*>(from), reinterpret_cast<Complex*>(to));
     }
 
     /// toₖ = rule(fromₖ, from₋ₖ, Re wₖ, v ↦ i·Im wₖ·v) on each line; but to₀ = from₀/√n. The last

@@ -61,7 +61,8 @@ struct Group {
 
     template <class Make>
     explicit Group(const Make& batch_at) {
-        unrolled<Radix>([&](std::size_t i) __attribute__((always_inline)) { batches[i] = batch_at(i); });
+        unrolled<Radix>([&](std::size_t i)
+                            __attribute__((always_inline)) { batches[i] = batch_at(i); });
     }
     Group(const T* from, std::size_t stride)
         : Group([=](std::size_t i) { return simd::load(from + i * stride); }) {}
@@ -150,9 +151,9 @@ template <std::size_t Radix, Real T, class Source>
 /// Whether this CPU level has the room in registers to be worth the passes above. SSE2 has not.
 inline constexpr bool is_tuned = registers * sizeof(Batch<float>) >= 512;
 
-/// Of `size` values of a source from its `first` on, where that is a power of two. Only the last pass
-/// writes to `to`, and the others to `room`, which may be the same. Going depth first finishes each
-/// part while it is in cache, whatever the sizes of the caches.
+/// Of `size` values of a source from its `first` on, where that is a power of two. Only the last
+/// pass writes to `to`, and the others to `room`, which may be the same. Going depth first finishes
+/// each part while it is in cache, whatever the sizes of the caches.
 template <Real T, class Source>
 void fwht(const Source& from, std::size_t first, std::size_t size, T* room, T* to) {
     if (!is_tuned || size < leaf_size<T>)

@@ -50,7 +50,8 @@ struct Gathered {
     /// Adding up whole batches of each value transforms the lanes, and costs no more than placing
     /// the values in them would.
     template <std::size_t Distance = lanes<T> / 2>
-    [[nodiscard, gnu::always_inline]] Batch<T> batch_at(std::size_t first, std::size_t lane = 0) const {
+    [[nodiscard, gnu::always_inline]] Batch<T> batch_at(std::size_t first,
+                                                        std::size_t lane = 0) const {
         if constexpr (Distance == 0)
             return Batch<T>(values[two_at(index + first + lane / 2 * 2)[lane % 2]]);
         else

@@ -123,7 +123,8 @@ private:
         const std::size_t radix = std::min(size, max_radix), part = size / radix * width;
         for (std::size_t i = 0; i < radix && size > radix; ++i)
             transform(lines + i * part, size / radix);
-        with_radix<max_radix>(radix, [&]<std::size_t Radix>() { pass<Radix>(lines, lines, part, part); });
+        with_radix<max_radix>(radix,
+                              [&]<std::size_t Radix>() { pass<Radix>(lines, lines, part, part); });
     }
 
     std::size_t channels_;

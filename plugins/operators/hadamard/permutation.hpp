@@ -22,7 +22,7 @@ public:
     Permutation(const Array& perm, const Layout& layout)
         : block_(layout.block), stride_(layout.stride), slot_(layout.size),
           turn_at_(layout.blocks * stride_), place_of_(turn_at_.size()),
- lines_(layout.size / line + lines_ahead + 1) {
+          lines_(layout.size / line + lines_ahead + 1) {
         with_values(perm, [&](auto pixels) { invert(pixels); });
         if (!(layout.is_small() ? link_directly(layout) : give_turns(layout)))
             refuse_permutation(perm, layout.size);
@@ -166,7 +166,8 @@ private:
     template <Real T>
     void fetch_ahead(std::size_t pixel, const T* blocks, void (*fetch)(const void*)) const {
         prefetch(slot_.data() + pixel + 512);
-        fetch(blocks + lines_[pixel / line + lines_ahead] + pixel % line / per_line<T> * per_line<T>);
+        fetch(blocks + lines_[pixel / line + lines_ahead] +
+              pixel % line / per_line<T> * per_line<T>);
     }
 
     [[nodiscard]] std::span<const std::uint16_t> part(const Buffer<std::uint16_t>& table,
@@ -176,9 +177,9 @@ private:
     }
 
     std::size_t block_, stride_;
-    Buffer<std::uint32_t> slot_;     ///< For each pixel, the offset that it is dealt to.
-    Buffer<std::uint16_t> turn_at_;  ///< For each place in a block, the turn when it is dealt.
-    Buffer<std::uint16_t> place_of_; ///< The inverse.
+    Buffer<std::uint32_t> slot_;       ///< For each pixel, the offset that it is dealt to.
+    Buffer<std::uint16_t> turn_at_;    ///< For each place in a block, the turn when it is dealt.
+    Buffer<std::uint16_t> place_of_;   ///< The inverse.
     std::vector<std::uint32_t> lines_; ///< Offsets of the blocks' lines, in the order of first use.
 };
 

@@ -74,38 +74,36 @@ private:
     void pack(const Segment& segment, std::size_t columns, const Rows& rows, Target target) const {
         const std::size_t height = segment.size / columns,
                           together = Strip<T>::rows_at_once(height);
-        parallel_ranges(
-            columns / width, 512 / height + 1, [&](std::size_t begin, std::size_t end) {
-                std::array<std::array<T, width + lanes<T>>, registers> lines{};
-                std::array<const T*, registers> next{};
-                std::vector<T*> streams;
-                for (std::size_t strip = begin; strip < end; ++strip)
-                    streams.push_back(values_of(segment, strip));
-                for (std::size_t top = 0; top < height; top += together)
-                    for (std::size_t strip = begin; strip < end; ++strip) {
-                        const std::size_t corner = segment.first + top * columns + strip * width;
-                        for (std::size_t i = 0; i < together; ++i) {
-                            const std::size_t first = rows.rank(corner + i * columns);
-                            const std::size_t count =
-                                rows.rank(corner + i * columns + width) - first;
-                            for (std::size_t k = 0; k < count; ++k)
-                                lines[i][k] = target(first + k);
-                            next[i] = lines[i].data();
-                        }
-                        Mask* mask = masks_of(segment, strip, height) + top * width / lanes<T>;
-                        T* stream = streams[strip - begin];
-                        for (std::size_t column = 0; column < width; column += lanes<T>)
-                            for (std::size_t i = 0; i < together; ++i) {
-                                const auto held = static_cast<Mask>(
-                                    rows.bits(corner + i * columns + column, lanes<T>));
-                                *mask++ = held;
-                                simd::store(stream, simd::load(next[i]));
-                                stream += Packed<T>::count(held);
-                                next[i] += Packed<T>::count(held);
-                            }
-                        streams[strip - begin] = stream;
+        parallel_ranges(columns / width, 512 / height + 1, [&](std::size_t begin, std::size_t end) {
+            std::array<std::array<T, width + lanes<T>>, registers> lines{};
+            std::array<const T*, registers> next{};
+            std::vector<T*> streams;
+            for (std::size_t strip = begin; strip < end; ++strip)
+                streams.push_back(values_of(segment, strip));
+            for (std::size_t top = 0; top < height; top += together)
+                for (std::size_t strip = begin; strip < end; ++strip) {
+                    const std::size_t corner = segment.first + top * columns + strip * width;
+                    for (std::size_t i = 0; i < together; ++i) {
+                        const std::size_t first = rows.rank(corner + i * columns);
+                        const std::size_t count = rows.rank(corner + i * columns + width) - first;
+                        for (std::size_t k = 0; k < count; ++k)
+                            lines[i][k] = target(first + k);
+                        next[i] = lines[i].data();
                     }
-            });
+                    Mask* mask = masks_of(segment, strip, height) + top * width / lanes<T>;
+                    T* stream = streams[strip - begin];
+                    for (std::size_t column = 0; column < width; column += lanes<T>)
+                        for (std::size_t i = 0; i < together; ++i) {
+                            const auto held = static_cast<Mask>(
+                                rows.bits(corner + i * columns + column, lanes<T>));
+                            *mask++ = held;
+                            simd::store(stream, simd::load(next[i]));
+                            stream += Packed<T>::count(held);
+                            next[i] += Packed<T>::count(held);
+                        }
+                    streams[strip - begin] = stream;
+                }
+        });
     }
 
     Buffer<Mask> masks_;

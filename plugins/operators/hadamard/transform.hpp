@@ -18,7 +18,9 @@ public:
     /// With no permutation, the pixels stay in their order.
     Transform(std::size_t size, std::shared_ptr<const Permutation> permutation)
         : layout_(size), permutation_(std::move(permutation)),
-          max_workers_(layout_.is_small() ? 1 : std::min({size / pixels_per_worker, layout_.blocks, std::size_t{64}})),
+          max_workers_(layout_.is_small()
+                           ? 1
+                           : std::min({size / pixels_per_worker, layout_.blocks, std::size_t{64}})),
           work_(layout_.blocks * layout_.stride), scratch_(max_workers_ * layout_.stride) {}
 
     [[nodiscard]] const Layout& layout() const { return layout_; }

@@ -49,7 +49,8 @@ template <bool Shifts, std::size_t Count, Real T, std::size_t Axes>
         for (std::size_t k = 0, i = first; k < Count; ++k, i += lanes)
             for (std::size_t axis = 0; axis < Axes; ++axis) {
                 const Batch y = read(ascent.y, axis, i);
-                const Batch ahead = axis == 0 && k + 1 == Count ? next : simd::load(band.ahead[axis] + i);
+                const Batch ahead =
+                    axis == 0 && k + 1 == Count ? next : simd::load(band.ahead[axis] + i);
                 const Batch own = v[k][axis] =
                     simd::fma(Batch(steps[axis]), ahead - simd::load(band.x + i),
                               Shifts ? y + read(ascent.shift, axis, i) : y);
@@ -59,7 +60,8 @@ template <bool Shifts, std::size_t Count, Real T, std::size_t Axes>
             share = ascent.take * share_in_ball<T>(share, Batch(ascent.radius));
         for (std::size_t k = 0, i = first; k < Count; ++k, i += lanes)
             for (std::size_t axis = 0; axis < Axes; ++axis)
-                v[k][axis] = simd::fma(shares[k], v[k][axis], ascent.keep * read(ascent.y, axis, i));
+                v[k][axis] =
+                    simd::fma(shares[k], v[k][axis], ascent.keep * read(ascent.y, axis, i));
         return v;
     };
     const auto write = [&](std::size_t first, const Group& values) {
