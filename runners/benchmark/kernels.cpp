@@ -18,7 +18,7 @@ void fwht_on_threads(T* x, std::size_t size) {
         hadamard::fwht(x + i * part, x + i * part, part);
 #pragma omp parallel for
     for (std::size_t i = 0; i < parts; ++i)
-        hadamard::pass<parts>(x + i * part / parts, part, part / parts);
+        hadamard::pass<parts>(x + i * part / parts, x + i * part / parts, part, part / parts);
 }
 
 } // namespace
