@@ -107,9 +107,11 @@ std::shared_ptr<void> mapped(std::size_t bytes) {
 std::shared_ptr<void> on_its_own(std::size_t bytes, bool must_be_zeros) {
     if (bytes >= huge_page / 4) // Touching so many small pages costs more than one huge one.
         return mapped(bytes);
-    constexpr std::align_val_t line{cache_line};
-    std::shared_ptr<void> memory(::operator new(bytes, line),
-                                 [](void* own) { ::operator delete(own, line); });
+    // The library's own aligned allocation is several times slower.
+    std::size_t room = bytes + cache_line;
+    const auto whole = std::make_shared_for_overwrite<std::byte[]>(room); // NOLINT(*-c-arrays)
+    void* start = whole.get();
+    std::shared_ptr<void> memory(whole, std::align(cache_line, bytes, start, room));
     if (must_be_zeros)
         std::memset(memory.get(), 0, bytes);
     return memory;

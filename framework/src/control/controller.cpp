@@ -205,8 +205,9 @@ private:
 RestartedScheme::RestartedScheme(const Setup& setup, Path path) : Scheme(setup) {
     SchemeStart start = *setup.start_;
     if (!steps_given() && !is_blank()) {
-        start.is_warm = squared_norm(y).value() > 0;
+        const Sum size_of_y = squared_norm(y);
         x = start.w.x = levelled(*start.engine, x);
+        start.is_warm = size_of_y.value() > 0;
         if (start.is_warm)
             y = start.w.y = reweighted(*start.engine, x, y);
     }

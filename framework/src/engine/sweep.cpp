@@ -15,7 +15,7 @@ constexpr std::size_t least_bytes_per_run = 96 << 10;
 
 std::size_t runs_for(const Layout& layout) {
     const std::size_t worthwhile = layout.tiles * layout.slot_bytes / least_bytes_per_run;
-    return std::clamp<std::size_t>(std::min(worthwhile, layout.tiles), 1, thread_count());
+    return worthwhile < 2 ? 1 : std::min({worthwhile, layout.tiles, thread_count()});
 }
 
 /// The seams must not meet, and the rings of all stages should fit in the second-level cache. For a
@@ -43,11 +43,17 @@ Sweep::Sweep() {
 
 void Sweep::gather(Program& program, std::size_t first) {
     const Layout& layout = program.layout;
+    std::size_t limit = first;
+    while (limit < std::min(program.operations.size(), first + most_operations) &&
+           program.operations[limit].takes_tiles(layout))
+        ++limit;
+    begin = end = first;
+    if (limit == first)
+        return;
     tiles = layout.tiles;
     runs = runs_for(layout);
     const int deepest =
-        deepest_stage(layout, runs, std::ranges::any_of(program.operations, &Operation::is_sum));
-    const std::size_t limit = std::min(program.operations.size(), first + most_operations);
+        tiles == 1 ? 0 : deepest_stage(layout, runs, std::ranges::any_of(program.operations, &Operation::is_sum));
     const auto reset = [&](std::size_t node) {
         program.nodes[node].stage = -1;
         program.nodes[node].reach = 0;
@@ -58,10 +64,8 @@ void Sweep::gather(Program& program, std::size_t first) {
     }
 
     last_stage = 0;
-    for (begin = end = first; end < limit; ++end) {
+    for (; end < limit; ++end) {
         Operation& operation = program.operations[end];
-        if (!operation.takes_tiles(layout))
-            return;
         const bool stencil = operation.is_stencil(layout);
         if (stencil && program.nodes[operation.in[0]].stage == last_stage) {
             if (last_stage == deepest)

@@ -23,12 +23,20 @@ struct Wavefront {
     double* partial_sums;
 
     void run() const {
+        if (sweep.tiles == 1)
+            return run_only_tile();
         parallel_for(sweep.runs, [&](std::size_t run) { run_interior(run); });
         if (sweep.last_stage > 0)
             parallel_for(sweep.runs, [&](std::size_t run) { run_seam(run); });
     }
 
 private:
+    void run_only_tile() const {
+        [[maybe_unused]] const FlushSubnormals flush;
+        for (const Sweep::Task& task : sweep.tasks)
+            run_tile(task, 0, 0);
+    }
+
     void run_interior(std::size_t run) const {
         [[maybe_unused]] const FlushSubnormals flush;
         const std::size_t first = sweep.start[run], last = sweep.start[run + 1];

@@ -112,9 +112,10 @@ Registry Registry::with(detail::Context context) const {
 
 std::vector<const Plugin*> Registry::list(Kind kind) const {
     std::vector<const Plugin*> found;
-    for (const auto& [key, plugin] : catalogue_->plugins)
-        if (plugin.kind == kind)
-            found.push_back(&plugin);
+    const auto& all = catalogue_->plugins;
+    found.reserve(all.size());
+    for (auto at = all.lower_bound({kind, ""}); at != all.end() && at->first.first == kind; ++at)
+        found.push_back(&at->second);
     return found;
 }
 

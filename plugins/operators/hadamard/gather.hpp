@@ -42,10 +42,7 @@ struct Gathered {
     const std::uint16_t* index;
     const T* upcoming;
 
-    void fetch(std::size_t first) const {
-        prefetch_to_write(upcoming + first);
-        prefetch(index + first + 1024);
-    }
+    void fetch(std::size_t first) const { prefetch_to_write(upcoming + first); }
 
     /// Adding up whole batches of each value transforms the lanes, and costs no more than placing
     /// the values in them would.
