@@ -8,8 +8,10 @@ namespace proxkit::detail {
 namespace {
 
 /// Whether f grows in every direction, as far as one probe tells. Only then is 0 inside the domain
-/// of f*, so that shrinking y can lead into it.
-bool is_coercive(const Point& point) {
+/// of f*, so that shrinking y can lead into it. A level set that x has moved in holds a whole line.
+bool is_coercive(const Point& point, bool has_x_moved) {
+    if (has_x_moved && point.blocks() == 1 && point.engine.spaces()[0].is_level_set)
+        return false;
     constexpr double far = 1e6, near = 1e3;
     const Sum rest = squared_norm(point.prox_f(verdict::endless_step, far * point.x)),
               size = squared_norm(point.x);
@@ -41,12 +43,12 @@ bool Certifier::is_due(double iteration, const Estimate& estimate) const {
             (is_small(precisions_.working()) && iteration >= schedule::long_run));
 }
 
-bool Certifier::may_find_bound(const Point& point, double iteration) const {
+bool Certifier::may_find_bound(const Point& point, double iteration, const Estimate& estimate) const {
     return !DualBound::lacking_conjugate(point.engine) &&
            (certify_ ||
             Explicit::may_be_within_reach(point.engine,
                                           iteration / factors_per_repair(point.engine)) ||
-            is_coercive(point));
+            is_coercive(point, estimate.has_x_moved));
 }
 
 std::optional<Verdict> Certifier::examine(const Iterate& w, double iteration, double objective,
@@ -58,7 +60,7 @@ std::optional<Verdict> Certifier::examine(const Iterate& w, double iteration, do
         *spare = {};
     working.free_memory();
     const bool is_nominated = estimate.error <= tol_;
-    const bool seeks_bound = may_find_bound(Point(w), iteration);
+    const bool seeks_bound = may_find_bound(Point(w), iteration, estimate);
     const Point point(
         seeks_bound || estimate.may_be_zero || estimate.blur > tol_ ? precisions_.precisely(w) : w);
     const double rough_objective = objective;

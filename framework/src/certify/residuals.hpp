@@ -26,6 +26,7 @@ struct Estimate {
     bool is_noise = false;   ///< Rounding would explain every residual.
     /// It would explain the objective too, which may then be that of an exact fit.
     bool may_be_zero = false;
+    bool has_x_moved = false; ///< Since the last check.
 };
 
 /// How far a step's subgradients, ξ ∈ ∂f(x) and u ∈ ∂g*(y), are from proving x optimal. They would

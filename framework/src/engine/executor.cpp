@@ -34,7 +34,7 @@ public:
             spaces.push_back({model.functions[i]->shape(), model.functions[i]->traits(),
                               i < model.blocks && set != nullptr && set->takes_tiles(),
                               i + model.terms_of_h >= model.functions.size(),
-                              model.functions[i]->dual_radius().value_or(0)});
+                              model.functions[i]->dual_radius().value_or(0), set != nullptr});
         }
         std::vector<Map> maps;
         for (std::size_t k = 0; k < model.links.size(); ++k)

@@ -12,6 +12,7 @@ struct Space {
     bool projects_by_tiles = false; ///< See LevelSet::takes_tiles.
     bool is_of_h = false;
     double dual_radius = 0; ///< 0 if its function has none.
+    bool is_level_set = false;
 
     std::size_t planes = 1;
     Tiling tiling{};

@@ -30,7 +30,10 @@ void Run::take_step(Attention attention) {
     last_u_ = {};
     engine().urgency = rule_->urgency();
     if (attention >= Attention::residuals) {
-        engine().finish(); // So that one sweep has room for all of this step, and stores the least.
+        // So that one sweep has room for all of this step, and stores the least. A prox of whole
+        // arrays begins a new one anyway.
+        if (engine().f_traits().separable)
+            engine().finish();
         engine().witness.emplace();
     }
     Step step = guarded(scheme_->label(), [&] { return scheme_->step(); });

@@ -62,13 +62,13 @@ def showing_x(record: Record, read_x: Callable[[], Array]) -> Iterator[None]:
         record._reader = None
 
 
-_ROW = np.dtype(list(get_type_hints(_Measures).items()))
+_ROW = np.dtype((np.record, list(get_type_hints(_Measures).items())))
 
 
 def as_history(table: Array) -> History:
     rows = np.array(table, np.float64, order="C")  # Each field has eight bytes.
     rows.view(np.int64)[:, 0] = table[:, 0]
-    return rows.view(_ROW)[:, 0].view(np.recarray)
+    return np.ndarray.__new__(np.recarray, len(rows), _ROW, rows)  # Its own takes far longer.
 
 
 @dataclass(frozen=True)

@@ -141,8 +141,8 @@ Problem with_starts(Problem problem, Options& options, const nb::dict& starts) {
 // NOLINTNEXTLINE(misc-no-recursion): a step of a path has none.
 nb::dict to_dict(Result result, const std::vector<Block>& order) {
     nb::dict fields, blocks, warm_start;
-    for (const auto& [name, array] : result.warm_start) // Some share their values with x.
-        warm_start[name.c_str()] = copy_of(array);
+    for (const auto& [name, array] : result.warm_start) // A first block shares its values with x.
+        warm_start[name.c_str()] = name.ends_with("block0") ? copy_of(array) : give_away(array);
     const nb::object x = give_away(std::move(result.x));
     for (const Block& block : order)
         if (const auto found = result.blocks.find(block.name); found != result.blocks.end())
