@@ -8,6 +8,7 @@
 #include <sys/resource.h>
 
 #include <array>
+#include <atomic>
 #include <cstdint>
 #include <cstring>
 #include <mutex>
@@ -136,20 +137,21 @@ std::shared_ptr<void> allocate_zeros(std::size_t bytes) {
     return allocated(bytes, /*must_be_zeros=*/true);
 }
 
-void touch_ahead([[maybe_unused]] std::size_t bytes) {
-#ifdef MADV_POPULATE_WRITE
+void touch_ahead(std::size_t bytes) {
     std::byte* const pages = SharedStretch::get().pages.get();
     const auto touch = [pages, end = std::min(bytes, stretch_size)] {
-        // A page at a time, as each call holds up the mappings of other threads.
-        for (std::size_t at = 0; at < end; at += huge_page)
-            madvise(pages + at, huge_page, MADV_POPULATE_WRITE);
+        // An exchange of 0 for 0 faults a page in, and undoes no other thread's write to it.
+        // MADV_POPULATE_WRITE would hold up their mappings meanwhile.
+        for (std::size_t at = 0; at < end; at += huge_page) {
+            std::byte zero{};
+            std::atomic_ref(pages[at]).compare_exchange_strong(zero, std::byte{});
+        }
     };
     try {
         if (pages != nullptr)
             std::thread(touch).detach();
     } catch (const std::system_error&) { // They are then cleared when they are used.
     }
-#endif
 }
 
 } // namespace proxkit::detail

@@ -43,7 +43,8 @@ bool Certifier::is_due(double iteration, const Estimate& estimate) const {
             (is_small(precisions_.working()) && iteration >= schedule::long_run));
 }
 
-bool Certifier::may_find_bound(const Point& point, double iteration, const Estimate& estimate) const {
+bool Certifier::may_find_bound(const Point& point, double iteration,
+                               const Estimate& estimate) const {
     return !DualBound::lacking_conjugate(point.engine) &&
            (certify_ ||
             Explicit::may_be_within_reach(point.engine,

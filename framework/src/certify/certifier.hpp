@@ -44,7 +44,8 @@ public:
     }
 
 private:
-    [[nodiscard]] bool may_find_bound(const Point& point, double iteration, const Estimate& estimate) const;
+    [[nodiscard]] bool may_find_bound(const Point& point, double iteration,
+                                      const Estimate& estimate) const;
     [[nodiscard]] bool is_worth_waiting(const Bounds& bounds, double iteration);
     [[nodiscard]] bool hides_nothing(const Point& point, double size, double allowed,
                                      double iteration);

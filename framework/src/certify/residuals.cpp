@@ -148,7 +148,8 @@ double Residuals::blur() const {
 }
 
 Estimate Residuals::estimate(double iteration, double since) const {
-    Estimate estimate{.is_noise = all_are_noise(rounding::piled * epsilon_), .has_x_moved = has_x_moved()};
+    Estimate estimate{.is_noise = all_are_noise(rounding::piled * epsilon_),
+                      .has_x_moved = has_x_moved()};
     // Residuals enter the objective squared; a violated constraint counts as it is.
     double squares = std::pow(primal(), 2);
     bool is_feasibility_problem = splitting_.f_traits().indicator || f_.value() == 0;

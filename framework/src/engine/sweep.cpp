@@ -53,7 +53,9 @@ void Sweep::gather(Program& program, std::size_t first) {
     tiles = layout.tiles;
     runs = runs_for(layout);
     const int deepest =
-        tiles == 1 ? 0 : deepest_stage(layout, runs, std::ranges::any_of(program.operations, &Operation::is_sum));
+        tiles == 1 ? 0
+                   : deepest_stage(layout, runs,
+                                   std::ranges::any_of(program.operations, &Operation::is_sum));
     const auto reset = [&](std::size_t node) {
         program.nodes[node].stage = -1;
         program.nodes[node].reach = 0;
