@@ -89,7 +89,8 @@ bool Layout::may_ascend(const Map& map) const {
     const double radius = real_bytes == sizeof(float) ? float(term.dual_radius) : term.dual_radius;
     return map.takes_tiles && !map.by_planes && map.traits.adds &&
            std::ranges::count(maps, map.term, &Map::term) == 1 && std::isnormal(radius) &&
-           term.function.planes == term.planes && term.function.granule == 1;
+           term.function_takes_tiles && term.function.planes == term.planes &&
+           term.function.granule == 1;
 }
 
 /// A pointwise operator takes planes of any size, so the first of the others decides.
