@@ -100,10 +100,6 @@ void time_kernels(const Registry& registry, const io::Measurements& given, Stopw
     const auto map = registry.linear_operator<T>(
         {"hadamard", {{"rows", given.rows}, {"perm", given.perm}}}, given.shape);
     watch.repeat("targets" + precision, [&] { static_cast<void>(map->level_set(given.b)); });
-    watch.repeat("touching 4 images" + precision, [&] {
-        const Buffer<T> fresh(4 * n, detail::InReserve());
-        each(4 * n / 512, [values = fresh.data()](std::size_t i) { values[512 * i] = 0; });
-    });
 
     const auto set = map->level_set(given.b);
     const Buffer<T> state(3 * n);
@@ -124,6 +120,10 @@ void time_floors(const std::string& file) {
     Stopwatch watch;
     time_kernels<float>(registry, given, watch);
     time_kernels<double>(registry, given, watch);
+    watch.repeat("touching 4 images", [n = given.shape.size()] {
+        const Buffer<float> fresh(4 * n, detail::InReserve());
+        each(4 * n / 512, [values = fresh.data()](std::size_t i) { values[512 * i] = 0; });
+    });
     const Array perm = given.perm.as<float>();
     const Buffer<std::uint32_t> inverse(perm.size());
     watch.repeat("inverting", [&] {

@@ -95,19 +95,17 @@ def floors(case: Case, isa: str, steps: int, checks: int) -> Lines:
     plain = race({name: timed(work) for name, work in plain_work(case).items()}, ROUNDS)
     runs = [dict(laps(isa, "floors", case.file)) for _ in range(5)]
     least = {name: statistics.median(run[name] for run in runs) for name in runs[0]}
-    targets, projection, sweep, filtering, touch = (
+    targets, projection, sweep, filtering = (
         [least[f"{name} in {precision}"] for precision in ("f32", "f64")]
-        for name in ("targets", "projection", "pass over x and y", "filter", "touching 4 images")
+        for name in ("targets", "projection", "pass over x and y", "filter")
     )
+    touch = least["touching 4 images"]
     return {
         "loading, and exit": plain["loading"],
         "reading": plain["reading"],
         "validating": plain["validating"],
-        "tables and the first x": 2 * least["inverting"]
-        + targets[0]
-        + projection[0]
-        + 2 * touch[0],
-        "first touches, epochs' ends": 1.5 * touch[0],
+        "tables and the first x": 2 * least["inverting"] + targets[0] + projection[0] + 2 * touch,
+        "first touches, epochs' ends": 1.5 * touch,
         "steady steps": steps * (projection[0] + sweep[0]),
         "checks": checks * 2 * sweep[0],
         "the verdict": 3 * projection[0] + filtering[0] + 3 * sweep[0],
