@@ -57,6 +57,16 @@ TEST_CASE("dual steps in one pass give the iterates and the residuals of those i
     }
 }
 
+TEST_CASE("a dual step that rounding swallows leaves the dual residual as large as Ax") {
+    const Shape shape{16, 32};
+    Random random(1);
+    const Array image = random_array(shape, random);
+    Solver solver(
+        registry(), {{"point", {{"at", image}}}, {{"group-norm", "gradient"}}, shape},
+        {.scheme = "cp-xxy", .sigma = 0x1p-70, .y0 = Array(Values(2 * shape.size(), 0.5))});
+    CHECK(solver.step(2).dual_residual > 0.5);
+}
+
 TEST_CASE("auto recovers a sparse gradient from few readings, with polyhedral priors too") {
     Values blocks(64 * 64);
     for (std::size_t i = 0; i < blocks.size(); ++i)

@@ -15,20 +15,21 @@ std::optional<std::size_t> ascending_link(const Engine& engine, std::size_t term
                           : std::nullopt;
 }
 
-/// u = Ax + (y + shift − y⁺)/step, of an ascent that has made y⁺.
+/// u = (y + step·Ax + shift − y⁺)/step, of an ascent that has made y⁺. Ax is added to y as it was
+/// there, so that u does not keep what rounding took from y⁺.
 std::size_t subgradient_at(Engine& engine, const Operation& ascent, std::size_t next) {
     const std::size_t space = engine.program.nodes[next].space;
-    const double inverse = 1 / ascent.factors[0];
-    const std::size_t back = recorded(engine, space,
-                                      {.count = ascent.count,
-                                       .in = {next, ascent.in[1], ascent.in[2]},
-                                       .factors = {-inverse, inverse, inverse}});
+    const double step = ascent.factors[0];
+    const std::size_t pushed = recorded(engine, space,
+                                        {.kind = Operation::Kind::apply,
+                                         .callee = ascent.callee,
+                                         .count = 2,
+                                         .in = {ascent.in[0], ascent.in[1]},
+                                         .factors = {step}});
     return recorded(engine, space,
-                    {.kind = Operation::Kind::apply,
-                     .callee = ascent.callee,
-                     .count = 2,
-                     .in = {ascent.in[0], back},
-                     .factors = {1}});
+                    {.count = ascent.count,
+                     .in = {pushed, next, ascent.in[2]},
+                     .factors = {1 / step, -1 / step, 1 / step}});
 }
 
 } // namespace

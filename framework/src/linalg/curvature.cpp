@@ -121,8 +121,8 @@ Vector Curvature::weighted(const Vector& v) const {
                          : plain;
 }
 
-/// At most what an f that is not separable does to a constant. Slopes never fall, so one that
-/// follows most of a push upwards needs no trial downwards.
+/// A lower bound on what an f that is not separable does to a constant. Slopes never fall, so one
+/// that follows most of a push upwards needs no trial downwards.
 double Curvature::of_constants() const {
     if (splitting_.f_traits().separable)
         return 0;
