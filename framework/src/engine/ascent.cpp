@@ -54,7 +54,7 @@ Vector ascend_from(const Vector& there, const Vector& y, const Vector& shift, Fa
     };
 
     Vector in_parts;
-    const Vector next(gathered(engine, Side::dual, [&](std::size_t term) {
+    Vector next(gathered(engine, Side::dual, [&](std::size_t term) {
         if (is_whole(term))
             return recorded(engine, engine.space_of(Side::dual, term), ascent_of(term));
         if (const Splitting splitting(engine); !in_parts.handle())
