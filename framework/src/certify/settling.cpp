@@ -20,9 +20,7 @@ std::optional<Vector> Settling::next() {
 
     const double count = std::ceil(share_for_settling * steps_);
     for (int k = 1; k <= count; ++k) {
-        const double share = rounds_ > 1 ? 1 : k / count,
-                     tau =
-                         natural * first_boldness * std::pow(last_boldness / first_boldness, share),
+        const double tau = natural * first_boldness * std::pow(bolder, rounds_ - 1 + k / count),
                      sigma = step_product / (tau * std::pow(problem.norm(), 2)),
                      rho = k < count ? settling_relaxation : 1;
         {

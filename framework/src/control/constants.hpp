@@ -165,10 +165,10 @@ inline constexpr double margin_of_bound = 0.01;
 /// so many steps. Where an estimate is cheap, only if the gap is within so many tolerances.
 inline constexpr double narrowing = 0.8, patience_for_a_gap = 50, near_gap = 4;
 /// A bound lags behind the objective, which wanted a large σ. So y goes on for this share of the
-/// run, at most so many times, with a τ that grows from about the run's own to five times that.
-/// Less relaxation damps what the changes stir up.
-inline constexpr double share_for_settling = 0.55, settlings = 3, settling_relaxation = 1.7;
-inline constexpr double first_boldness = 2, last_boldness = 10;
+/// run, at most so many times. τ starts near the run's own and grows by `bolder` each time, since
+/// what the bound loses to the drift of x falls as 1/τ. Less relaxation damps what that stirs up.
+inline constexpr double share_for_settling = 0.65, settlings = 3, settling_relaxation = 1.7;
+inline constexpr double first_boldness = 3, bolder = 7;
 /// A unit direction is near a ray if it leaves its cones by less than this share, and if so much of
 /// it is left once it is inside.
 inline constexpr double near_ray = 0.1, least_ray = 1e-3;
