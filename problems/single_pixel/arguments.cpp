@@ -1,5 +1,7 @@
 #include "arguments.hpp"
 
+#include <proxkit/detail/extremes.hpp>
+
 #include <fmt/format.h>
 
 #include <cmath>
@@ -101,7 +103,7 @@ Measurements measurements_in(const Setup& setup) {
         throw Error("variance has shape " + given.variance.shape().text() +
                     ", and must have that of b, " + Shape(b.extents()).text());
     check_haar(given);
-    if (holds_nan(given.b))
+    if (detail::extremes_of(given.b).has_nan)
         check_gaps(given);
     return given;
 }

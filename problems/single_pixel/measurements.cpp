@@ -3,6 +3,7 @@
 #include "modelling/arrays.hpp"
 
 #include <proxkit/config.hpp>
+#include <proxkit/detail/extremes.hpp>
 #include <proxkit/detail/text.hpp>
 
 #include <bit>
@@ -46,20 +47,8 @@ std::size_t channel_count(const Measurements& measurements) {
     return measurements.b.shape().rank() == 2 ? measurements.b.shape()[1] : 1;
 }
 
-bool holds_nan(const Array& array) {
-    int found = 0;
-    const auto search = [&](auto values) {
-#pragma omp simd reduction(| : found)
-        for (std::size_t i = 0; i < values.size(); ++i)
-            found |= std::isnan(static_cast<float>(values[i])) ? 1 : 0;
-    };
-    array.precision() == Precision::f32 ? search(array.values<float>())
-                                        : search(array.values<double>());
-    return found != 0;
-}
-
 bool has_gaps(const Measurements& measurements) {
-    return channel_count(measurements) > 1 && holds_nan(measurements.b);
+    return channel_count(measurements) > 1 && detail::extremes_of(measurements.b).has_nan;
 }
 
 std::vector<std::size_t> frequency_places(const Measurements& measurements) {
@@ -106,7 +95,7 @@ Measurements channel_of(const Measurements& measurements, std::size_t channel) {
         b[i] = measurements.b[i * channels + channel];
     one.b = {Shape({measurements.b.shape()[0]}, measurements.b.shape().is_complex()), std::move(b)};
     one.variance = {};
-    if (!holds_nan(one.b))
+    if (channels == 1 || !detail::extremes_of(one.b).has_nan)
         return one;
     std::vector<std::size_t> known;
     for (std::size_t i = 0; i < one.b.size(); ++i)

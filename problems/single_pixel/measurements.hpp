@@ -15,7 +15,6 @@ Shape image_shape(const Measurements& measurements);
 
 std::size_t channel_count(const Measurements& measurements);
 
-bool holds_nan(const Array& array);
 /// Whether some channel lacks a pattern that another has. Its reading is then NaN.
 bool has_gaps(const Measurements& measurements);
 /// Whether BBᵀ = I, as for Walsh's and Haar's patterns.

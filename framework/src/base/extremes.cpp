@@ -1,4 +1,4 @@
-#include "extremes.hpp"
+#include <proxkit/detail/extremes.hpp>
 
 #include <algorithm>
 #include <array>

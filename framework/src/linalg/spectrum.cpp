@@ -1,11 +1,11 @@
 #include "spectrum.hpp"
 
-#include "base/extremes.hpp"
 #include "base/tiling.hpp"
 #include "lanczos.hpp"
 #include "rows.hpp"
 #include "service.hpp"
 
+#include <proxkit/detail/extremes.hpp>
 #include <proxkit/detail/random.hpp>
 #include <proxkit/parallel.hpp>
 #include <proxkit/splitting.hpp>

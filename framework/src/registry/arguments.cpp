@@ -1,7 +1,6 @@
 #include "arguments.hpp"
 
-#include "base/extremes.hpp"
-
+#include <proxkit/detail/extremes.hpp>
 #include <proxkit/detail/text.hpp>
 #include <proxkit/error.hpp>
 

@@ -1,11 +1,11 @@
 #include "mixing.hpp"
 
-#include "base/extremes.hpp"
 #include "control/constants.hpp"
 #include "model/outline.hpp"
 #include "start.hpp"
 
 #include <proxkit/config.hpp>
+#include <proxkit/detail/extremes.hpp>
 
 #include <cmath>
 

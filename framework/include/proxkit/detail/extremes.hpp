@@ -11,6 +11,6 @@ struct Extremes {
 };
 
 /// In one pass, at the speed of memory.
-Extremes extremes_of(const Array& array);
+PROXKIT_API Extremes extremes_of(const Array& array);
 
 } // namespace proxkit::detail
