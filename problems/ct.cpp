@@ -120,7 +120,7 @@ struct Ct {
         const modelling::Statistics levels = modelling::statistics_of(middle, middle.shape());
         const Model model = model_of(setup, geometry, data, levels, falls_apart, estimates);
         const double guess = suggested_lambda(geometry, levels.noise);
-        const auto examine = [=](const Array& x, double lambda) {
+        const auto examine = [=](const Registry& /*lending*/, const Array& x, double lambda) {
             // A λ far above the guess smooths on purpose.
             return lambda > 3 * guess ? std::vector<Doubt>() : model.examine(data, x);
         };

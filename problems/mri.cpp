@@ -92,7 +92,8 @@ struct Mri {
             return is_of_1_1 ? (prior.wavelets.empty() ? 0.002 : 0.004) * peak() * middle.gain
                              : 0.3 * noise;
         };
-        const auto examine = [=, place = all.size() / 2](const Array& x, double lambda) {
+        const auto examine = [=, place = all.size() / 2](const Registry& /*lending*/,
+                                                         const Array& x, double lambda) {
             if (is_given && lambda > 3 * noise) // That smooths on purpose.
                 return std::vector<Doubt>();
             const Shape& image = middle.scan.image;

@@ -85,7 +85,7 @@ struct TvCs {
         fitting::Model whole =
             described(model, given, noise, chooses ? deviations_of(read) : noise);
         if (!exact && !chooses && !is_doubted)
-            whole.examine = [read, registry = model.registry](const Array& x, double /*noise*/) {
+            whole.examine = [read](const Registry& registry, const Array& x, double /*noise*/) {
                 std::vector<Doubt> doubts;
                 for (const auto& [doubt, cure, advice] : flaws_in(registry, read, x).findings)
                     doubts.push_back(

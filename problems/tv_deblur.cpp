@@ -126,7 +126,7 @@ struct TvDeblur {
                                setup.choice("fit"),
                                setup.flag("nonnegative"),
                                background_of(setup, image)};
-        const auto examine = [=](const Array& x, double lambda) {
+        const auto examine = [=](const Registry& /*lending*/, const Array& x, double lambda) {
             // A λ far above the guess smooths on purpose.
             return lambda > 3 * guess ? std::vector<Doubt>()
                                       : doubts_about_blur(b, model.predictor()(x), image.space());

@@ -17,8 +17,9 @@ namespace {
 Problem scrutinised(const Model& given, double weight, detail::Scrutiny scrutiny) {
     const Model model = given.learned && scrutiny.path.empty() ? guarded(given, weight) : given;
     if (model.examine)
-        scrutiny.examine = [examine = model.examine, weight](const Array& x) {
-            return examine(x, weight);
+        scrutiny.examine = [examine = model.examine, weight](const Registry& registry,
+                                                             const Array& x) {
+            return examine(registry, x, weight);
         };
     scrutiny.validate = [fit = model.fit, weight](const Registry& registry, const Options& options,
                                                   Result& result) {

@@ -68,7 +68,7 @@ struct Model {
     Family family; ///< Of all the readings.
     std::function<Fit()> fit;
     /// The doubts that a solution with this weight raises.
-    std::function<std::vector<Doubt>(const Array& x, double weight)> examine{};
+    std::function<std::vector<Doubt>(const Registry&, const Array& x, double weight)> examine{};
     std::string weight = "lambda";
 
     std::optional<Learned> learned{};

@@ -136,7 +136,8 @@ bool beats_tv(const Model& model, double weight, const Array& x) {
 /// Null if there is none. A flaw that all readings share would fool the test, and a denoiser fits
 /// it far more eagerly than TV.
 const char* objection_to_denoiser(const Model& model, double weight, const Array& x) {
-    if (model.examine && !model.examine(x, weight).empty())
+    if (model.examine &&
+        !model.examine(model.learned->registry.with({}).notifying({}), x, weight).empty())
         return "the readings hold more than white noise, which the learned prior cannot be tested "
                "on";
     const bool wins = beats_tv(model, weight, x);

@@ -111,11 +111,11 @@ public:
         whole.channel = [parts](std::size_t t) { return (*parts)[t]; };
         whole.plain_inverse = [image = image_] { return image; };
         detail::Scrutiny scrutiny;
-        scrutiny.examine = [parts](const Array& x) {
+        scrutiny.examine = [parts](const Registry& registry, const Array& x) {
             std::vector<Doubt> doubts;
             for (std::size_t t = 0; t < parts->size(); ++t)
                 if (const auto& examine = (*parts)[t].scrutiny->examine)
-                    for (const Doubt& doubt : examine(volume_of(x, t)))
+                    for (const Doubt& doubt : examine(registry, volume_of(x, t)))
                         add_doubt(doubts, doubt, t);
             return doubts;
         };

@@ -27,6 +27,7 @@ public:
 
 private:
     friend PROXKIT_API Result solve(const PreparedModel& model, Options options);
+    PreparedModel(const PreparedModel& earlier, Problem problem);
 
     Registry registry_;
     Problem problem_;

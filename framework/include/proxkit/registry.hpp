@@ -32,7 +32,7 @@ public:
 
     /// The same plugins, with their warnings sent elsewhere.
     [[nodiscard]] Registry notifying(Notify notify) const;
-    void warn(const std::string& message) const { notify_(message); }
+    void warn(const std::string& message) const;
 
     /// Sorted by name.
     [[nodiscard]] std::vector<const Plugin*> list(Kind kind) const;
@@ -64,7 +64,7 @@ private:
     std::unique_ptr<detail::Component> make(Kind kind, const Spec& spec, Setup& setup) const;
 
     std::shared_ptr<const Catalogue> catalogue_;
-    Notify notify_;
+    std::shared_ptr<const Notify> notify_; ///< Null drops the warnings.
     detail::Context context_;
 };
 

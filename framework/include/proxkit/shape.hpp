@@ -4,23 +4,26 @@
 
 #include <cstddef>
 #include <initializer_list>
+#include <memory>
 #include <string>
 #include <vector>
 
 namespace proxkit {
 
 /// The extents of a row-major array. A complex element is stored as two reals, (re, im).
-/// No extents at all is a scalar.
+/// No extents at all is a scalar. Copies share their extents.
 class PROXKIT_API Shape {
 public:
     Shape() = default;
-    Shape(std::initializer_list<std::size_t> extents) : Shape(std::vector(extents)) {}
+    Shape(std::initializer_list<std::size_t> extents);
     /// Throws if the size overflows.
     explicit Shape(std::vector<std::size_t> extents, bool complex = false);
 
-    [[nodiscard]] const std::vector<std::size_t>& extents() const { return extents_; }
-    [[nodiscard]] std::size_t rank() const { return extents_.size(); }
-    [[nodiscard]] std::size_t operator[](std::size_t axis) const { return extents_.at(axis); }
+    [[nodiscard]] const std::vector<std::size_t>& extents() const {
+        return extents_ ? *extents_ : no_extents();
+    }
+    [[nodiscard]] std::size_t rank() const { return extents().size(); }
+    [[nodiscard]] std::size_t operator[](std::size_t axis) const { return extents().at(axis); }
     [[nodiscard]] bool is_complex() const { return complex_; }
 
     /// The product of the extents.
@@ -31,10 +34,15 @@ public:
     /// For messages: "24x40", "8x230x180 complex", "scalar".
     [[nodiscard]] std::string text() const;
 
-    bool operator==(const Shape&) const = default;
+    bool operator==(const Shape& other) const {
+        return complex_ == other.complex_ &&
+               (extents_ == other.extents_ || extents() == other.extents());
+    }
 
 private:
-    std::vector<std::size_t> extents_;
+    static const std::vector<std::size_t>& no_extents();
+
+    std::shared_ptr<const std::vector<std::size_t>> extents_;
     std::size_t elements_ = 1;
     bool complex_ = false;
 };

@@ -3,24 +3,41 @@
 #include <proxkit/error.hpp>
 
 #include <fmt/format.h>
-#include <fmt/ranges.h>
 
 #include <limits>
 
 namespace proxkit {
 
-Shape::Shape(std::vector<std::size_t> extents, bool complex)
-    : extents_(std::move(extents)), complex_(complex) {
+using Extents = std::vector<std::size_t>;
+
+/// Every empty array has the shape {0}, so that one is kept for good, and its users are not
+/// counted.
+Shape::Shape(std::initializer_list<std::size_t> extents) : elements_(0) {
+    static const auto* const empty = new Extents{0};
+    if (extents.size() == 1 && *extents.begin() == 0)
+        extents_ = {std::shared_ptr<void>(), empty};
+    else
+        *this = Shape(Extents(extents));
+}
+
+Shape::Shape(Extents extents, bool complex)
+    : extents_(std::make_shared<const Extents>(std::move(extents))), complex_(complex) {
     constexpr std::size_t most = std::numeric_limits<std::ptrdiff_t>::max() / (2 * sizeof(double));
-    for (const std::size_t extent : extents_)
+    for (const std::size_t extent : *extents_)
         if (__builtin_mul_overflow(elements_, extent, &elements_) || elements_ > most)
             throw Error(fmt::format("shape {} has more elements than can be addressed", text()));
 }
 
+const Extents& Shape::no_extents() {
+    static const Extents none;
+    return none;
+}
+
 std::string Shape::text() const {
-    const std::string extents =
-        extents_.empty() ? "scalar" : fmt::format("{}", fmt::join(extents_, "x"));
-    return complex_ ? extents + " complex" : extents;
+    std::string text = rank() == 0 ? "scalar" : "";
+    for (const std::size_t extent : extents())
+        text.append(text.empty() ? "" : "x").append(std::to_string(extent));
+    return complex_ ? text + " complex" : text;
 }
 
 namespace {

@@ -29,7 +29,8 @@ Result solve_and_check(const Registry& registry, Problem problem, Options option
     job.reset();
     Threads(settings.threads).run([&] {
         if (checks.examine && badness_of(result.status) <= badness_of(Status::finished))
-            result.doubts = checks.examine(result.x);
+            result.doubts = checks.examine(
+                registry.with({registry.context().preparation}).notifying({}), result.x);
         if (checks.validate && badness_of(result.status) < badness_of(Status::time_limit))
             checks.validate(timed.notifying({}), settings, result);
     });
@@ -80,12 +81,13 @@ PreparedModel::PreparedModel(const Registry& registry, Problem problem, Options 
                         std::move(options));
 }
 
+PreparedModel::PreparedModel(const PreparedModel& earlier, Problem problem)
+    : registry_(earlier.registry_.with(
+          {std::make_shared<detail::Preparation>(earlier.context().preparation.get()), {}, true})),
+      problem_(std::move(problem)) {}
+
 PreparedModel PreparedModel::bind(Problem problem) const {
-    PreparedModel next = *this;
-    next.registry_ = registry_.with(
-        {std::make_shared<detail::Preparation>(context().preparation.get()), {}, true});
-    next.problem_ = std::move(problem);
-    return next;
+    return {*this, std::move(problem)};
 }
 
 } // namespace proxkit

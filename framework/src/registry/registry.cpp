@@ -47,6 +47,10 @@ std::vector<fs::path> search_path(const std::vector<std::string>& folders, const
     return path;
 }
 
+std::string label_of(Kind kind, const Spec& spec) {
+    return std::string(to_string(kind)) + " '" + spec.name + "'";
+}
+
 template <class Made>
 std::unique_ptr<Made> as_made(std::unique_ptr<detail::Component> component) {
     if (dynamic_cast<Made*>(component.get()) == nullptr)
@@ -85,23 +89,28 @@ struct Registry::Catalogue {
     }
 };
 
-Registry::Registry(const std::vector<std::string>& folders, Notify notify)
-    : notify_(std::move(notify)) {
-    if (!notify_)
-        notify_ = [](const std::string& message) { fmt::print(stderr, "proxkit: {}\n", message); };
+Registry::Registry(const std::vector<std::string>& folders, Notify notify) {
+    if (!notify)
+        notify = [](const std::string& message) { fmt::print(stderr, "proxkit: {}\n", message); };
     auto catalogue = std::make_shared<Catalogue>();
-    for (const fs::path& folder : search_path(folders, notify_))
-        for (Plugin& plugin : detail::load_folder(folder, catalogue->isa, notify_)) {
+    for (const fs::path& folder : search_path(folders, notify))
+        for (Plugin& plugin : detail::load_folder(folder, catalogue->isa, notify)) {
             plugin.built_in = folder == detail::built_in_folder();
             catalogue->add(std::move(plugin));
         }
     catalogue_ = std::move(catalogue);
+    notify_ = std::make_shared<const Notify>(std::move(notify));
 }
 
 Registry Registry::notifying(Notify notify) const {
     Registry copy = *this;
-    copy.notify_ = notify ? std::move(notify) : [](const std::string& /*dropped*/) {};
+    copy.notify_ = notify ? std::make_shared<const Notify>(std::move(notify)) : nullptr;
     return copy;
+}
+
+void Registry::warn(const std::string& message) const {
+    if (notify_)
+        (*notify_)(message);
 }
 
 Registry Registry::with(detail::Context context) const {
@@ -152,7 +161,7 @@ std::string_view Registry::isa() const {
 
 std::unique_ptr<detail::Component> Registry::make(Kind kind, const Spec& spec, Setup& setup) const {
     const Plugin& plugin = spec.plugin ? *spec.plugin : find(kind, spec.name);
-    const std::string label = fmt::format("{} '{}'", to_string(kind), spec.name);
+    const std::string label = label_of(kind, spec);
     if (plugin.kind != kind)
         throw Error(fmt::format("'{}' is no {}", spec.name, to_string(kind)));
     auto component = detail::guarded(label, [&] {
@@ -194,7 +203,7 @@ Registry::linear_operator(const Spec& spec, const std::optional<Shape>& domain) 
     if (context_.preparation) {
         auto borrowed =
             context_.preparation->lend<T>(with({.tables = context_.tables}), spec, domain);
-        borrowed->label_ = fmt::format("{} '{}'", to_string(Kind::linear_operator), spec.name);
+        borrowed->label_ = label_of(Kind::linear_operator, spec);
         return borrowed;
     }
     Setup setup;

@@ -4,7 +4,7 @@ import operator
 import os
 import sys
 from collections.abc import Sequence
-from typing import Any, SupportsIndex, TypeAlias
+from typing import Any, SupportsIndex, TypeAlias, TypeGuard
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +16,14 @@ PathLike: TypeAlias = str | os.PathLike[str]
 ShapeLike: TypeAlias = SupportsIndex | Sequence[SupportsIndex]
 Space: TypeAlias = tuple[Sequence[int], bool]
 """The extents of an array, and whether it is complex."""
+
+
+_FLOATING = frozenset(map(np.dtype, (np.float32, np.float64, np.complex64, np.complex128)))
+
+
+def is_ready(value: object) -> TypeGuard[Array]:
+    """Whether the compiled module takes it as it is."""
+    return type(value) is np.ndarray and value.dtype in _FLOATING and value.flags.carray
 
 
 def as_array(value: object, name: str) -> Array:

@@ -5,38 +5,42 @@ Python kills such a thread when it next takes the GIL, which inside C++ aborts t
 
 import atexit
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
+import time
 
 _SECONDS_TO_WAIT = 10
 
-_exiting = threading.Event()
-_changed = threading.Condition()
-_solving: list[threading.Thread] = []
+
+class _Solving:
+    """Counts a thread in before it looks at `is_exiting`, so that neither side needs a lock."""
+
+    def __init__(self) -> None:
+        self.threads: list[int] = []
+        self.is_exiting = False
+
+    def __enter__(self) -> None:
+        self.threads.append(threading.get_ident())
+        if self.is_exiting and threading.current_thread().daemon:
+            self.__exit__()
+            raise SystemExit
+
+    def __exit__(self, *_error: object) -> None:
+        self.threads.remove(threading.get_ident())
+
+
+solving = _Solving()
 
 
 def leave_if_exiting() -> None:
-    if _exiting.is_set() and threading.current_thread().daemon:
+    if solving.is_exiting and threading.current_thread().daemon:
         raise SystemExit
-
-
-@contextmanager
-def solving() -> Iterator[None]:
-    with _changed:
-        leave_if_exiting()
-        _solving.append(threading.current_thread())
-    try:
-        yield
-    finally:
-        with _changed:
-            _solving.remove(threading.current_thread())
-            _changed.notify_all()
 
 
 @atexit.register
 def _wait_for_solves() -> None:
-    _exiting.set()
-    with _changed:
-        _changed.wait_for(
-            lambda: not any(map(threading.Thread.is_alive, _solving)), _SECONDS_TO_WAIT
-        )
+    solving.is_exiting = True
+    deadline = time.monotonic() + _SECONDS_TO_WAIT
+    # After a fork, only the living ones can still end.
+    while any(each.ident in solving.threads for each in threading.enumerate()):
+        if time.monotonic() > deadline:
+            return
+        time.sleep(0.01)

@@ -71,9 +71,8 @@ class Function(Plugin[_core.Function64]):
 
     _kind = _core.Kind.function
     _of_python_objects = (Parameter("weight", "array"), Parameter("center", "array"))
-    # What a Python object turned out to be, when it was last used.
     _lacks_value = False
-    _is_indicator = False
+    """What a Python object turned out to be, when it was last used."""
 
     def __call__(self, u: ArrayLike) -> float:
         """h(u), which is inf outside its domain, and NaN if a Python object does not tell it."""
@@ -116,14 +115,14 @@ class Function(Plugin[_core.Function64]):
     def _adapt(self, space: Space) -> _foreign.FunctionAdapter:
         adapter = _foreign.FunctionAdapter(self._source, space)
         self._lacks_value = not adapter.has_value
-        self._is_indicator = adapter.indicator
+        self._hides_objective = not (adapter.has_value or adapter.indicator)
         return adapter
 
 
 class _Denoiser(Function):
     """A Python callable in place of a prox."""
 
-    _lacks_value = True
+    _lacks_value = _hides_objective = True
 
     def _lower(self) -> _core.Spec:
         adapt = partial(_foreign.DenoiserAdapter, cast("Any", self._source))

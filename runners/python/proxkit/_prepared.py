@@ -1,18 +1,17 @@
 """A problem with its set-up done, for a stream of frames or a path of weights."""
 
 import copy
-from typing import Any, TypeAlias, Unpack
+from typing import Any, Unpack
+
+import numpy as np
 
 from . import _core, _daemons
 from ._errors import Error, warn
 from ._plugins import Operator
 from ._problem import Problem, Start, _Named
-from ._registry import python_name, registry
+from ._registry import registry
 from ._solve import Options, lowered
 from ._spec import Spec
-
-Lowered: TypeAlias = dict[str, tuple[object, tuple[str, object]]]
-"""Each argument of a ready-made problem, and the same as the compiled module takes it."""
 
 
 class PreparedModel(Problem):
@@ -23,15 +22,9 @@ class PreparedModel(Problem):
     """
 
     def __init__(
-        self,
-        problem: Problem,
-        core: _core.PreparedModel,
-        options: Options,
-        start: Start,
-        known: Lowered,
+        self, problem: Problem, core: _core.PreparedModel, options: Options, start: Start
     ) -> None:
         self._problem, self._core, self._options, self._start = problem, core, options, start
-        self._known = known
 
     def bind(self, problem: Problem | None = None, /, **arguments: object) -> "PreparedModel":
         """The model for other data or weights, which shares each operator that stays equal.
@@ -42,15 +35,15 @@ class PreparedModel(Problem):
             raise TypeError("bind takes a problem, or the arguments that change, and not both")
         if problem is not None:
             problem = _frozen(problem, self._problem)
+            core = self._core.bind(_source_of(problem, self._start))
         elif isinstance(self._problem, _Named):
-            changed = {python_name(name): copy.deepcopy(v) for name, v in arguments.items()}
-            problem = _Named(self._problem.name, **self._problem._arguments | changed)
+            problem, changes = self._problem._with({k: _copy(v) for k, v in arguments.items()})
+            core = self._core.changed(changes)
         else:
             raise Error(
                 "only a ready-made problem has arguments; give bind a whole proxkit.Problem"
             )
-        composed, known = _composed(problem, self._start, self._known)
-        return PreparedModel(problem, self._core.bind(composed), self._options, self._start, known)
+        return PreparedModel(problem, core, self._options, self._start)
 
     def __repr__(self) -> str:
         return f"proxkit.prepare({self._problem!r})"
@@ -61,29 +54,22 @@ class PreparedModel(Problem):
     def _parts(self) -> list[Spec[Any]]:
         return self._problem._parts()
 
-    def _through(self, registry: _core.Registry) -> _core.Registry:
-        return self._core.through(registry)
+    def _solve(self, registry: _core.Registry, settings: dict[str, Any]) -> dict[str, Any]:
+        return self._core.solve(registry, settings)
 
     def _compose(self, registry: _core.Registry, x0: Start) -> _core.Problem:
         return self._core.problem()
 
 
-def _warning() -> _core.Registry:
-    return registry().notifying(warn)
+def _copy(value: object) -> object:
+    return value.copy() if type(value) is np.ndarray else copy.deepcopy(value)
 
 
-def _composed(problem: Problem, start: Start, earlier: Lowered) -> tuple[_core.Problem, Lowered]:
-    """A frozen argument never changes, so one that an earlier model had is not converted again."""
-    if not isinstance(problem, _Named):
-        return problem._compose(_warning(), start), {}
-    known = {
-        name: earlier[name]
-        if name in earlier and earlier[name][0] is value
-        else (value, problem._lower_argument(name))
-        for name, value in problem._arguments.items()
-    }
-    spec = _core.spec(problem.name, dict(pair for _, pair in known.values()))
-    return _warning().problem(spec), known
+def _source_of(problem: Problem, start: Start) -> _core.Spec | _core.Problem:
+    """The compiled module keeps a ready-made problem's arguments, so that a few can be changed."""
+    if isinstance(problem, _Named):
+        return problem._lower()
+    return problem._compose(registry().notifying(warn), start)
 
 
 def _frozen(problem: Problem, earlier: Problem | None = None) -> Problem:
@@ -105,11 +91,10 @@ def _frozen(problem: Problem, earlier: Problem | None = None) -> Problem:
 
 def _prepared(problem: Problem, options: Options) -> PreparedModel:
     settings = lowered(options)
-    start = settings["starts"] or settings["x0"]
-    with _daemons.solving():
-        composed, known = _composed(problem, start, {})
-        core = _core.PreparedModel(_warning(), composed, settings)
-    return PreparedModel(problem, core, options, start, known)
+    start = settings.get("x0")
+    with _daemons.solving:
+        core = _core.PreparedModel(registry().notifying(warn), _source_of(problem, start), settings)
+    return PreparedModel(problem, core, options, start)
 
 
 def prepare(problem: Problem, **options: Unpack[Options]) -> PreparedModel:

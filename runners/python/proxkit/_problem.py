@@ -1,5 +1,6 @@
 """Problems, composed by the user or by a plugin."""
 
+import math
 from collections.abc import Mapping
 from typing import Any, TypeAlias
 
@@ -85,9 +86,15 @@ class Problem:
             outermost += [function, *operators.values()]
         return [part for each in outermost for part in each._parts()]
 
-    def _through(self, registry: _core.Registry) -> _core.Registry:
-        """The registry to solve with."""
-        return registry
+    def _solve(self, registry: _core.Registry, settings: dict[str, Any]) -> dict[str, Any]:
+        """The fields of the result, for lowered options."""
+        timed = registry.within(settings.get("time_limit") or math.inf)
+        # A checkpoint must find the same guesses again, so then they are not cut short.
+        guessing = registry if "checkpoint" in settings or "resume" in settings else timed
+        composed = self._compose(
+            guessing.on_threads(settings.get("threads", 0)), settings.get("x0")
+        )
+        return _core.solve(timed, composed, settings)
 
     def _compose(self, registry: _core.Registry, x0: Start) -> _core.Problem:
         starts = by_block(x0, "x0", list(self._f))

@@ -17,10 +17,10 @@ _registry: _core.Registry | None = None
 def registry() -> _core.Registry:
     """Loads the plugins on first use."""
     global _registry
-    with _lock:
-        if _registry is None:
-            _registry = _core.Registry(_folders, warn)
-        return _registry
+    if _registry is None:
+        with _lock:
+            _registry = _registry or _core.Registry(_folders, warn)
+    return _registry
 
 
 def load_plugins(*folders: str | os.PathLike[str]) -> None:

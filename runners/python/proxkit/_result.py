@@ -8,7 +8,7 @@ from typing import Any, Literal, NamedTuple, TypeAlias, get_type_hints
 
 import numpy as np
 
-from . import _notebook
+from . import _core, _notebook
 from ._arrays import Array
 from ._errors import Error
 
@@ -65,10 +65,9 @@ def showing_x(record: Record, read_x: Callable[[], Array]) -> Iterator[None]:
 _ROW = np.dtype((np.record, list(get_type_hints(_Measures).items())))
 
 
-def as_history(table: Array) -> History:
-    rows = np.array(table, np.float64, order="C")  # Each field has eight bytes.
-    rows.view(np.int64)[:, 0] = table[:, 0]
-    return np.ndarray.__new__(np.recarray, len(rows), _ROW, rows)  # Its own takes far longer.
+def as_history(rows: bytearray) -> History:
+    count = len(rows) // _ROW.itemsize
+    return np.ndarray.__new__(np.recarray, count, _ROW, rows)  # Its own takes far longer.
 
 
 @dataclass(frozen=True)
@@ -132,7 +131,7 @@ class Result:
     """What a ready-made problem chose for itself, such as `lambda` or `noise`, by name."""
     blocks: dict[str, Array] = field(default_factory=dict, repr=False)
     """The unknowns by name, if the problem has blocks. x is the first."""
-    _warm_start: dict[str, Array] = field(default_factory=dict, repr=False)
+    _warm_start: _core.WarmStart | None = field(default=None, repr=False)
     doubts: tuple[Doubt, ...] = field(default=(), repr=False)
     """What a ready-made problem found wrong with its data. Each is among the warnings too."""
     validation: Validation | None = field(default=None, repr=False)

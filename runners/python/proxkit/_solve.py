@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any, Literal, TypedDict, Unpack
 
 import numpy as np
@@ -11,8 +12,8 @@ from . import _checkpoints, _core, _daemons, _plugins
 from ._arrays import Array, PathLike, as_array
 from ._errors import ConvergenceWarning, Error, in_python_terms, warn
 from ._numbers import as_choice, as_count, as_number
-from ._plugins import Function, Scheme
-from ._problem import Problem
+from ._plugins import Scheme
+from ._problem import Problem, Start
 from ._progress import ProgressBar
 from ._registry import registry
 from ._result import Certificate, Doubt, Record, Result, Validation, as_history, showing_x
@@ -43,72 +44,66 @@ class Options(TypedDict, total=False):
     validate: bool
 
 
-_CONVERSIONS: dict[str, Callable[[Any, str], object]] = {
-    **dict.fromkeys(("sigma", "tau", "tol", "time_limit"), as_number),
-    **dict.fromkeys(("max_iter", "threads"), as_count),
-    **dict.fromkeys(("x0", "y0"), as_array),
-}
-_FLAGS = ("unsafe_steps", "certify", "history", "validate")
-_DEFAULTS: dict[str, object] = {
-    **dict.fromkeys((*_CONVERSIONS, "on_record", "checkpoint", "checkpoint_every")),
-    **dict.fromkeys(_FLAGS, False),
-}
+def _as_scheme(given: Any, _name: str) -> Scheme:
+    return given if isinstance(given, Scheme) else _plugins.scheme(given or _core.default_scheme)
 
 
-def _scheme_of(options: Options) -> Scheme:
-    given = options.get("scheme") or _core.default_scheme
-    chosen = given if isinstance(given, Scheme) else _plugins.scheme(given)
-    if options.get("alpha") is None:
-        return chosen
-    return Scheme(chosen.name, **{**chosen.arguments, "alpha": options["alpha"]})
+def _as_start(given: object, name: str) -> Start:
+    if not is_by_name(given):
+        return as_array(given, name)
+    return {str(block): as_array(v, f"{name}[{block!r}]") for block, v in given.items()}
 
 
-def _warm_start_of(earlier: object) -> dict[str, Array]:
-    if earlier is None:
-        return {}
+def _as_warm_start(earlier: object, name: str) -> _core.WarmStart:
     if not isinstance(earlier, Result):
-        raise TypeError(f"warm_start must be a proxkit.Result, not '{type(earlier).__name__}'")
-    if not earlier._warm_start:
+        raise TypeError(f"{name} must be a proxkit.Result, not '{type(earlier).__name__}'")
+    if earlier._warm_start is None:
         raise Error(
-            "warm_start must be the result of a prepared model, from a run that did not diverge; "
+            f"{name} must be the result of a prepared model, from a run that did not diverge; "
             "see proxkit.prepare, or give x0 and y0"
         )
     return earlier._warm_start
 
 
-def lowered(options: Options, scheme: Scheme | None = None) -> dict[str, Any]:
-    """The options as the compiled module takes them. Raises if one is unknown or malformed."""
-    given: dict[str, Any] = dict(options)
-    for name in given.keys() - Options.__annotations__.keys():
-        raise TypeError(f"no option is named '{name}'; see help(proxkit.solve)")
-    of_blocks = given.pop("x0") if is_by_name(given.get("x0")) else {}
-    return _DEFAULTS | {
-        "scheme": (scheme or _scheme_of(options))._lower(),
-        "paper": as_choice(given.get("stop"), "stop", ["residual", "paper"]) == 1,
-        "single": as_choice(given.get("precision"), "precision", ["f64", "f32"]) == 1
-        or not (_core.has_f64 or given.get("precision")),
-        "keep_y": bool(given.get("keep_y", True)),
-        "mixed_precision": given.get("mixed_precision") in (None, True),
-        **{name: bool(value) for name, value in given.items() if name in _FLAGS},
-        **{
-            name: _CONVERSIONS[name](value, name)
-            for name, value in given.items()
-            if name in _CONVERSIONS and value is not None
-        },
-        "starts": {str(name): as_array(v, f"x0[{name!r}]") for name, v in of_blocks.items()},
-        "resume": {},
-        "warm_start": _warm_start_of(options.get("warm_start")),
-    }
+_FLAGS = ("unsafe_steps", "certify", "history", "validate", "keep_y", "mixed_precision")
+_CONVERSIONS: dict[str, Callable[[Any, str], object]] = {
+    **dict.fromkeys(("sigma", "tau", "tol", "time_limit"), as_number),
+    **dict.fromkeys(("max_iter", "threads"), as_count),
+    **dict.fromkeys(_FLAGS, lambda value, _name: bool(value)),
+    "scheme": _as_scheme,
+    "alpha": lambda value, _name: value,
+    "stop": partial(as_choice, choices=["residual", "paper"]),
+    "precision": partial(as_choice, choices=["f64", "f32"]),
+    "x0": _as_start,
+    "y0": as_array,
+    "warm_start": _as_warm_start,
+}
+
+
+def lowered(options: Options) -> dict[str, Any]:
+    """Those that were given, as the compiled module takes them. Raises if one is malformed."""
+    settings: dict[str, Any] = {}
+    for name, value in options.items():
+        if name not in _CONVERSIONS:
+            raise TypeError(f"no option is named '{name}'; see help(proxkit.solve)")
+        if value is not None:
+            settings[name] = _CONVERSIONS[name](value, name)
+    if "alpha" in settings:
+        scheme = _as_scheme(settings.get("scheme"), "scheme")
+        arguments = {**scheme.arguments, "alpha": settings.pop("alpha")}
+        settings["scheme"] = Scheme(scheme.name, **arguments)
+    if "scheme" in settings:
+        settings["scheme"] = settings["scheme"]._lower()
+    return settings
 
 
 def run(
     problem: Problem,
-    options: Options,
+    settings: dict[str, Any],
     notify: Callable[[str], None] | None = None,
     is_cancelled: Callable[[], bool] = lambda: False,
-    **hooks: object,
 ) -> Result:
-    """solve() without its warnings. `hooks` go to the compiled module."""
+    """solve() without its warnings, for lowered options."""
     if not isinstance(problem, Problem):
         raise TypeError(f"problem must be a proxkit.Problem, not '{type(problem).__name__}'")
     notices: list[str] = []
@@ -123,48 +118,63 @@ def run(
         _daemons.leave_if_exiting()
         return is_cancelled()
 
-    scheme = _scheme_of(options)
-    settings: dict[str, Any] = lowered(options, scheme) | hooks | {"is_cancelled": should_stop}
-    unhurried = registry().notifying(note)
-    plugins = problem._through(unhurried.within(settings["time_limit"] or math.inf))
-    # A checkpoint must find the same guesses again, so then they are not cut short.
-    guessing = unhurried if settings["checkpoint"] or settings["resume"] else plugins
-    with _daemons.solving():
-        composed = problem._compose(
-            guessing.on_threads(settings["threads"] or 0), settings["starts"] or settings["x0"]
+    with _daemons.solving:
+        fields = problem._solve(
+            registry().notifying(note), settings | {"is_cancelled": should_stop}
         )
-        fields = _core.solve(plugins, composed, settings)
-    return _result_of(fields, problem, scheme.name, tuple(notices))
+    return _result_of(fields, knows_objective(problem), tuple(notices))
 
 
-def _result_of(
-    fields: dict[str, Any], problem: Problem, scheme: str, notices: tuple[str, ...]
-) -> Result:
-    fields["_warm_start"] = fields.pop("warm_start")
+def _result_of(fields: dict[str, Any], has_objective: bool, notices: tuple[str, ...]) -> Result:
     fields["history"] = as_history(fields["history"])
     fields["message"] = in_python_terms(fields["message"])
-    fields["doubts"] = tuple(
-        Doubt(cause, in_python_terms(text)) for cause, text in fields["doubts"]
-    )
-    fields["path"] = tuple(_result_of(step, problem, scheme, ()) for step in fields["path"])
+    if "doubts" in fields:
+        fields["doubts"] = tuple(Doubt(c, in_python_terms(text)) for c, text in fields["doubts"])
+    if "path" in fields:
+        fields["path"] = tuple(_result_of(step, has_objective, ()) for step in fields["path"])
     if "certificate" in fields:
         fields["certificate"] = Certificate(*fields["certificate"])
     if "validation" in fields:
         fields["validation"] = Validation(*fields["validation"])
-    if not knows_objective(problem):
+    if not has_objective:
         fields["objective"] = fields["history"].objective = math.nan
-    return Result(**fields, scheme=scheme, warnings=notices)
+    return Result(**fields, warnings=notices)
 
 
 def knows_objective(problem: Problem) -> bool:
-    functions = [part for part in problem._parts() if isinstance(part, Function)]
-    return all(each._is_indicator or not each._lacks_value for each in functions)
+    return not any(part._hides_objective for part in problem._parts())
 
 
-def is_as_asked(result: Result, options: Options) -> bool:
+def is_as_asked(result: Result, options: Mapping[str, object]) -> bool:
     return result.status in ("converged", "finished") or (
         result.status == "iteration-limit" and options.get("tol") == 0
     )
+
+
+def _run_watched(
+    problem: Problem,
+    settings: dict[str, Any],
+    callback: Callable[[Record], object] | None,
+    bar: ProgressBar,
+) -> Result:
+    def on_record(row: list[float], read_x: Callable[[], Array]) -> bool:
+        record = Record._make([int(row[0]), *row[1:]])
+        if not knows_objective(problem):
+            record = record._replace(objective=math.nan)
+        text = f"iteration {record.iteration}, objective {record.objective:.6g}"
+        bar.update(record.progress, text)
+        with showing_x(record, read_x):
+            answer = callback(record) if callback is not None else None
+        return answer is not False and answer is not np.False_
+
+    try:
+        result = run(problem, settings | {"on_record": on_record}, warn)
+    except BaseException:
+        bar.finish("stopped")
+        raise
+    ending = f"{result.status} after {result.iterations} iterations"
+    bar.finish(ending, complete=is_as_asked(result, settings))
+    return result
 
 
 def solve(
@@ -218,37 +228,19 @@ def solve(
         A file to save the run to, every so many seconds and when it stops, and a file to go on
         from.
     """
-    bar = ProgressBar(progress)
-
-    def on_record(row: list[float], read_x: Callable[[], Array]) -> bool:
-        record = Record._make([int(row[0]), *row[1:]])
-        if not knows_objective(problem):
-            record = record._replace(objective=math.nan)
-        text = f"iteration {record.iteration}, objective {record.objective:.6g}"
-        bar.update(record.progress, text)
-        with showing_x(record, read_x):
-            answer = callback(record) if callback is not None else None
-        return answer is not False and answer is not np.False_
-
-    if checkpoint is None and checkpoint_every is not None:
-        raise Error("checkpoint_every needs checkpoint, a file to save to")
-    save = None if checkpoint is None else _checkpoints.Writer(checkpoint, resume)
-    saved = {} if resume is None else _checkpoints.read(resume)
-    try:
-        result = run(
-            problem,
-            options,
-            warn,
-            on_record=on_record if callback is not None or progress else None,
-            checkpoint=save,
-            checkpoint_every=None if checkpoint_every is None else float(checkpoint_every),
-            resume=saved,
-        )
-    except BaseException:
-        bar.finish("stopped")
-        raise
-    as_asked = is_as_asked(result, options)
-    bar.finish(f"{result.status} after {result.iterations} iterations", complete=as_asked)
-    if not as_asked:
+    settings = lowered(options)
+    if checkpoint is not None:
+        settings["checkpoint"] = _checkpoints.Writer(checkpoint, resume)
+    if checkpoint_every is not None:
+        if checkpoint is None:
+            raise Error("checkpoint_every needs checkpoint, a file to save to")
+        settings["checkpoint_every"] = float(checkpoint_every)
+    if resume is not None:
+        settings["resume"] = _checkpoints.read(resume)
+    if callback is None and not progress:
+        result = run(problem, settings, warn)
+    else:
+        result = _run_watched(problem, settings, callback, ProgressBar(progress))
+    if not is_as_asked(result, options):
         warn(result.message, ConvergenceWarning)
     return result

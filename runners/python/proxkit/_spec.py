@@ -4,12 +4,12 @@ import difflib
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from types import MappingProxyType
-from typing import Any, ClassVar, Generic, TypeVar
+from typing import Any, ClassVar, Generic, Self, TypeVar
 
 import numpy as np
 
 from . import _core
-from ._arrays import as_array, as_sparse_rows, is_sparse, summary
+from ._arrays import as_array, as_sparse_rows, is_ready, is_sparse, summary
 from ._errors import Error
 from ._registry import Parameter, declaration, python_name
 
@@ -22,6 +22,8 @@ class Spec(ABC, Generic[Made]):
     _kind: ClassVar[_core.Kind]
     _of_python_objects: ClassVar[tuple[Parameter, ...]] = ()
     """The parameters that go with a Python object, in place of a declaration's."""
+    _hides_objective = False
+    """Whether it was a Python function with no value, and no indicator, when it was last used."""
 
     def __init__(self, source: object, /, **arguments: object) -> None:
         self._source = source
@@ -30,17 +32,12 @@ class Spec(ABC, Generic[Made]):
         self._lowered: _core.Spec | None = None
         parameters = self._parameters()
         for given, value in arguments.items():
-            name = python_name(given)
-            if name not in parameters:
-                near = difflib.get_close_matches(name, parameters, n=1)
-                listed = f"It takes {', '.join(parameters) or 'none'}."
-                hint = f"Did you mean '{near[0]}'?" if near else listed
-                raise Error(f"{self._label}: it has no parameter '{given}'. {hint}")
+            name = self._checked_name(given, parameters)
             if value is not None:
                 self._arguments[name] = self._accepted(parameters[name], value)
         for name, parameter in parameters.items():
             if parameter.required and name not in self._arguments:
-                raise Error(f"{self._label}: it needs {name}, {parameter.rule}. {parameter.help}")
+                raise self._lack_of(name)
 
     @property
     def name(self) -> str:
@@ -68,26 +65,62 @@ class Spec(ABC, Generic[Made]):
             return declaration(self._kind, self._source).parameters
         return {parameter.name: parameter for parameter in self._of_python_objects}
 
+    def _checked_name(self, given: str, parameters: dict[str, Parameter]) -> str:
+        name = given if given in parameters else python_name(given)
+        if name not in parameters:
+            near = difflib.get_close_matches(name, parameters, n=1)
+            listed = f"It takes {', '.join(parameters) or 'none'}."
+            hint = f"Did you mean '{near[0]}'?" if near else listed
+            raise Error(f"{self._label}: it has no parameter '{given}'. {hint}")
+        return name
+
+    def _lack_of(self, name: str) -> Error:
+        parameter = self._parameters()[name]
+        return Error(f"{self._label}: it needs {name}, {parameter.rule}. {parameter.help}")
+
+    def _with(self, arguments: dict[str, object]) -> tuple[Self, dict[str, object]]:
+        """A twin with these arguments changed, and their lowered values. None leaves one out."""
+        twin = object.__new__(type(self))
+        vars(twin).update(vars(self), _arguments=dict(self._arguments), _made=None, _lowered=None)
+        parameters = self._parameters()
+        changes: dict[str, object] = {}
+        for given, value in arguments.items():
+            parameter = parameters[name := self._checked_name(given, parameters)]
+            if value is not None:
+                twin._arguments[name] = self._accepted(parameter, value)
+            elif parameter.required:
+                raise self._lack_of(name)
+            else:
+                twin._arguments.pop(name, None)
+            changes[parameter.name] = None if value is None else twin._lowered_one(name, parameter)
+        return twin, changes
+
     @abstractmethod
     def _accepted(self, parameter: Parameter, value: Any) -> object:
         """An argument as it is kept, with a Spec for each function or operator in it."""
 
     def _parts(self) -> list["Spec[Any]"]:
         """This plugin, and all those among its arguments."""
-        values = [
-            each
-            for value in self._arguments.values()
-            for each in (value if isinstance(value, list) else [value])
-        ]
-        return [self, *(part for v in values if isinstance(v, Spec) for part in v._parts())]
+        parts: list[Spec[Any]] = [self]
+        for value in self._arguments.values():
+            for each in value if type(value) is list else (value,):
+                if type(each) is not np.ndarray and isinstance(each, Spec):
+                    parts += each._parts()
+        return parts
 
     def _lower(self) -> _core.Spec:
         """The same for the compiled module."""
-        return _core.spec(self.name, dict(map(self._lower_argument, self._arguments)))
+        parameters = self._parameters()
+        return _core.spec(
+            self.name,
+            {parameters[k].name: self._lowered_one(k, parameters[k]) for k in self._arguments},
+        )
 
-    def _lower_argument(self, name: str) -> tuple[str, object]:
-        parameter = self._parameters()[name]
-        return parameter.name, _lowered(parameter, self._arguments[name], f"{self._label}: {name}")
+    def _lowered_one(self, name: str, parameter: Parameter) -> object:
+        value = self._arguments[name]
+        if is_ready(value) and value.ndim > 0:
+            return value
+        return _lowered(parameter, value, f"{self._label}: {name}")
 
 
 def _lowered(parameter: Parameter, value: Any, name: str) -> object:

@@ -12,7 +12,7 @@ from ._parcels import Parcel
 from ._problem import Problem
 from ._registry import load_plugins, plugin_folders
 from ._result import Result
-from ._solve import Options, run
+from ._solve import Options, lowered, run
 
 
 def solve_here(
@@ -20,9 +20,9 @@ def solve_here(
 ) -> Result:
     """One solve, in which the BLAS of Python's functions and operators keeps to its threads too."""
     if all(isinstance(part._source, str) for part in problem._parts()):
-        return run(problem, options, is_cancelled=is_cancelled)
+        return run(problem, lowered(options), is_cancelled=is_cancelled)
     with threads_at_most(int(options["threads"] or 1)):
-        return run(problem, options, is_cancelled=is_cancelled)
+        return run(problem, lowered(options), is_cancelled=is_cancelled)
 
 
 def _travels(error: Exception) -> bool:

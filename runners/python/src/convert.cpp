@@ -1,5 +1,9 @@
 #include "convert.hpp"
 
+#include <proxkit/buffer.hpp>
+
+#include <algorithm>
+
 namespace proxkit::python {
 namespace {
 
@@ -72,7 +76,27 @@ nb::object give_away(Array array) {
 }
 
 nb::object copy_of(const Array& array) {
-    return give_away(array).attr("copy")();
+    const auto copy = [&]<Real T>(std::span<const T> values) {
+        const auto own = std::make_shared<Buffer<T>>(values.size());
+        std::ranges::copy(values, own->data());
+        return give_away({array.shape(), own->data(), own});
+    };
+    return array.precision() == Precision::f32 ? copy(array.values<float>())
+                                               : copy(array.values<double>());
+}
+
+Arrays borrow_all(nb::handle arrays) {
+    Arrays all;
+    for (const auto [name, array] : nb::cast<nb::dict>(arrays))
+        all.emplace(nb::cast<std::string>(name), borrow(array));
+    return all;
+}
+
+nb::dict lend_all(const Arrays& arrays) {
+    nb::dict all;
+    for (const auto& [name, array] : arrays)
+        all[name.c_str()] = give_away(array);
+    return all;
 }
 
 Value to_value(nb::handle value) {

@@ -33,6 +33,12 @@ nb::object give_away(Array array);
 /// The same for an array that others may hold.
 nb::object copy_of(const Array& array);
 
+using Arrays = std::map<std::string, Array>;
+/// Those of a dict.
+Arrays borrow_all(nb::handle arrays);
+/// A dict of NumPy arrays over the same memory, which Python must only read.
+nb::dict lend_all(const Arrays& arrays);
+
 Value to_value(nb::handle value);
 /// Copies of the arrays, numbers and words.
 nb::dict from_arguments(const Arguments& arguments);
@@ -48,5 +54,6 @@ void bind_registry(nb::module_& module);
 void bind_foreign(nb::module_& module);
 void bind_direct(nb::module_& module);
 void bind_solve(nb::module_& module);
+void bind_prepared(nb::module_& module);
 
 } // namespace proxkit::python

@@ -46,4 +46,5 @@ NB_MODULE(_core, module) {
     python::bind_foreign(module);
     python::bind_direct(module);
     python::bind_solve(module);
+    python::bind_prepared(module);
 }

@@ -1,18 +1,23 @@
 // One call of proxkit::solve(), with Python's callbacks and signals.
 
-#include "convert.hpp"
+#include "solve.hpp"
 
 #include <proxkit/detail/watch.hpp>
-#include <proxkit/prepared_model.hpp>
+
+#include <nanobind/stl/array.h>
 
 #include <algorithm>
+#include <array>
+#include <bit>
 #include <chrono>
 
 namespace proxkit::python {
 namespace {
 
 /// In the order of the fields of proxkit.Record.
-std::vector<double> row_of(const Record& record) {
+using Row = std::array<double, 9>;
+
+Row row_of(const Record& record) {
     return {static_cast<double>(record.iteration),
             record.objective,
             record.primal_residual,
@@ -24,11 +29,14 @@ std::vector<double> row_of(const Record& record) {
             record.progress};
 }
 
-nb::object table_of(const std::vector<Record>& records) {
-    std::vector<double> table;
+/// The memory of a record array, whose first field is an integer.
+nb::bytearray table_of(const std::vector<Record>& records) {
+    std::vector<Row> rows;
+    rows.reserve(records.size());
     for (const Record& record : records)
-        std::ranges::copy(row_of(record), std::back_inserter(table));
-    return give_away({{records.size(), row_of({}).size()}, std::move(table)});
+        rows.emplace_back(row_of(record))[0] =
+            std::bit_cast<double>(static_cast<std::int64_t>(record.iteration));
+    return nb::bytearray(rows.data(), rows.size() * sizeof(Row));
 }
 
 /// Python's part in a run. An exception there ends the run in good order, with its checkpoint
@@ -40,17 +48,17 @@ public:
 
     /// Python must not call the reader that it gets once on_record has returned.
     bool goes_on_after(const Record& record, const detail::ReadX& read_x) {
-        return on_record_.is_none() || !stops([&] {
-                   const nb::object reader =
-                       nb::cpp_function([&read_x] { return give_away(without_gil(read_x)); });
-                   return !nb::cast<bool>(on_record_(row_of(record), reader));
-               });
+        return !on_record_ || !stops([&] {
+            const nb::object reader =
+                nb::cpp_function([&read_x] { return give_away(without_gil(read_x)); });
+            return !nb::cast<bool>(on_record_(row_of(record), reader));
+        });
     }
 
     /// Taking the GIL may mean a wait for another thread, so this does it ten times a second.
     bool is_interrupted() {
         if (const auto now = Clock::now(); !stopped_ && now >= next_look_) {
-            next_look_ = now + std::chrono::milliseconds(100);
+            next_look_ = now + between_looks;
             return stops([&] {
                 if (PyErr_CheckSignals() != 0)
                     throw nb::python_error();
@@ -67,6 +75,7 @@ public:
 
 private:
     using Clock = std::chrono::steady_clock;
+    static constexpr std::chrono::milliseconds between_looks{100};
 
     template <class Question>
     bool stops(const Question& question) {
@@ -82,68 +91,31 @@ private:
     }
 
     nb::handle on_record_, is_cancelled_;
-    Clock::time_point next_look_ = Clock::now();
+    Clock::time_point next_look_ = Clock::now() + between_looks;
     bool stopped_ = false;
     std::exception_ptr raised_;
 };
 
-Options to_options(const nb::dict& given) {
-    Options options;
-    const auto read = [&]<class Field>(const char* name, Field& field) {
-        if (const nb::object value = given[name]; !value.is_none())
-            field = nb::cast<Field>(value);
-    };
-    read("scheme", options.scheme);
-    read("sigma", options.sigma);
-    read("tau", options.tau);
-    read("unsafe_steps", options.unsafe_steps);
-    read("tol", options.tol);
-    read("max_iter", options.max_iter);
-    read("time_limit", options.time_limit);
-    read("certify", options.certify);
-    read("threads", options.threads);
-    read("history", options.history);
-    read("mixed_precision", options.mixed_precision);
-    read("validate", options.validate);
-    read("keep_y", options.keep_y);
-    read("checkpoint_every", options.checkpoint_every);
-    options.stop = nb::cast<bool>(given["paper"]) ? Stop::paper : Stop::residual;
-    options.precision = nb::cast<bool>(given["single"]) ? Precision::f32 : Precision::f64;
-    options.x0 = borrow(given["x0"]);
-    options.y0 = borrow(given["y0"]);
-    for (const auto [name, array] : nb::cast<nb::dict>(given["resume"]))
-        options.resume.emplace(nb::cast<std::string>(name), borrow(array));
-    for (const auto [name, array] : nb::cast<nb::dict>(given["warm_start"]))
-        options.warm_start.emplace(nb::cast<std::string>(name), borrow(array));
-    if (const nb::object save = given["checkpoint"]; !save.is_none())
-        options.checkpoint = [save = share(save)](const Checkpoint& checkpoint) {
-            const nb::gil_scoped_acquire gil;
-            nb::dict arrays; // Only to be written to a file.
-            for (const auto& [name, array] : checkpoint)
-                arrays[name.c_str()] = give_away(array);
-            (*save)(arrays);
-        };
-    return options;
-}
-
 /// The first block's start is that of x.
-Problem with_starts(Problem problem, Options& options, const nb::dict& starts) {
-    for (const auto [key, start] : starts) {
-        const auto name = nb::cast<std::string>(key);
+Problem with_starts(Problem problem, Options& options, const Arrays& starts) {
+    for (const auto& [name, start] : starts) {
         const auto block = std::ranges::find(problem.blocks, name, &Block::name);
         if (block == problem.blocks.end() || block->auxiliary)
             throw Error("x0 names the block '" + name + "', and the problem has no such block");
-        (block == problem.blocks.begin() ? options.x0 : block->x0) = borrow(start);
+        (block == problem.blocks.begin() ? options.x0 : block->x0) = start;
     }
     return problem;
 }
 
+/// Those that have their default are left out.
 // NOLINTNEXTLINE(misc-no-recursion): a step of a path has none.
-nb::dict to_dict(Result result, const std::vector<Block>& order) {
-    nb::dict fields, blocks, warm_start;
-    for (const auto& [name, array] : result.warm_start) // A first block shares its values with x.
-        warm_start[name.c_str()] = name.ends_with("block0") ? copy_of(array) : give_away(array);
-    const nb::object x = give_away(std::move(result.x));
+nb::dict to_dict(Result result, const std::vector<Block>& order, const std::string& scheme) {
+    nb::dict fields, blocks;
+    // A warm start may share its values with these, and must not change when they do.
+    const auto own = [&](Array array) {
+        return result.warm_start.empty() ? give_away(std::move(array)) : copy_of(array);
+    };
+    const nb::object x = own(std::move(result.x));
     for (const Block& block : order)
         if (const auto found = result.blocks.find(block.name); found != result.blocks.end())
             blocks[block.name.c_str()] =
@@ -157,33 +129,45 @@ nb::dict to_dict(Result result, const std::vector<Block>& order) {
     fields["iterations"] = result.iterations;
     fields["objective"] = result.objective;
     fields["seconds"] = result.seconds;
+    fields["scheme"] = scheme;
     fields["threads"] = result.threads;
     fields["history"] = table_of(result.history);
-    fields["warm_start"] = warm_start;
+    if (!result.warm_start.empty())
+        fields["_warm_start"] = Warm{std::move(result.warm_start)};
     if (const auto& proof = result.certificate)
         fields["certificate"] = nb::make_tuple(proof->lower_bound, proof->gap, proof->message);
     if (const auto& found = result.validation)
         fields["validation"] =
             nb::make_tuple(found->held_out, found->misfit, found->snr_db, found->message);
-    nb::list doubts, path;
-    for (const Doubt& doubt : result.doubts)
-        doubts.append(nb::make_tuple(doubt.cause, doubt.message));
-    for (Result& step : result.path) {
-        if (step.history.empty())
-            step.history = {step.last};
-        path.append(to_dict(std::move(step), order));
+    if (!result.doubts.empty()) {
+        nb::list doubts;
+        for (const Doubt& doubt : result.doubts)
+            doubts.append(nb::make_tuple(doubt.cause, doubt.message));
+        fields["doubts"] = doubts;
     }
-    fields["doubts"] = doubts;
-    fields["path"] = path;
-    fields["estimates"] = from_arguments(result.estimates);
+    if (!result.path.empty()) {
+        nb::list path;
+        for (Result& step : result.path) {
+            if (step.history.empty())
+                step.history = {step.last};
+            path.append(to_dict(std::move(step), order, scheme));
+        }
+        fields["path"] = path;
+    }
+    if (!result.estimates.empty())
+        fields["estimates"] = from_arguments(result.estimates);
     return fields;
 }
 
+} // namespace
+
 nb::dict run(const Registry& registry, const Problem& problem, const nb::dict& given) {
-    Options options = to_options(given);
-    Problem started = with_starts(problem, options, nb::cast<nb::dict>(given["starts"]));
-    Listener listener(given["on_record"], given["is_cancelled"]);
+    Request request(given);
+    Options& options = request.options;
+    Problem started = with_starts(problem, options, request.starts);
+    Listener listener(request.on_record, request.is_cancelled);
     const bool keeps_all = options.history;
+    const std::string scheme = options.scheme.name;
     std::vector<Record> records;
     options.interrupted = [&] { return listener.is_interrupted(); };
     const auto watch = [&](const Record& record, const detail::ReadX& read_x) {
@@ -201,29 +185,12 @@ nb::dict run(const Registry& registry, const Problem& problem, const nb::dict& g
         records.push_back(result.last);
         result.history = std::move(records);
     }
-    return to_dict(std::move(result), problem.blocks);
+    return to_dict(std::move(result), problem.blocks, scheme);
 }
-
-} // namespace
 
 void bind_solve(nb::module_& module) {
     module.attr("default_scheme") = Options().scheme.name;
     module.def("solve", run);
-
-    nb::class_<PreparedModel>(module, "PreparedModel")
-        .def("__init__",
-             [](PreparedModel* self, const Registry& registry, const Problem& problem,
-                const nb::dict& given) {
-                 const Options options = to_options(given);
-                 without_gil([&] { return new (self) PreparedModel(registry, problem, options); });
-             })
-        .def("bind", &PreparedModel::bind)
-        .def("problem", &PreparedModel::problem)
-        .def("through", [](const PreparedModel& self, const Registry& registry) {
-            detail::Context context = self.context();
-            context.deadline = registry.context().deadline;
-            return registry.with(context);
-        });
 }
 
 } // namespace proxkit::python

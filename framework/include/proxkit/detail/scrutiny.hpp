@@ -11,8 +11,9 @@ struct Trial {
 
 /// What a problem knows of its data beyond its model. Any member may be empty.
 struct Scrutiny {
-    /// The doubts that the residual of a solution raises.
-    std::function<std::vector<Doubt>(const Array& x)> examine{};
+    /// The doubts that the residual of a solution raises. The registry lends the run's operators,
+    /// if they are kept.
+    std::function<std::vector<Doubt>(const Registry&, const Array& x)> examine{};
     /// Fills in the validation of a result that was found with these options.
     std::function<void(const Registry&, const Options&, Result&)> validate{};
 
