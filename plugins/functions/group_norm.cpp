@@ -120,7 +120,9 @@ private:
     template <class Weights>
     double value_with(const Weights w, Tile<const T> u) const {
         return sum(u, [w](Batch squares, Place at) {
-            return w(at) * (squares * inverse_length(squares));
+            // Up to this width the divider keeps up.
+            return w(at) *
+                   (sizeof(Batch) <= 32 ? simd::sqrt(squares) : squares * inverse_length(squares));
         });
     }
 

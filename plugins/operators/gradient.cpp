@@ -76,17 +76,23 @@ private:
         std::size_t size, count, pitch;
     };
 
-    /// out = Σ terms, or base + Σ terms.
+    /// Σ terms, or base + Σ terms, where `first` is the first one's difference.
+    template <bool Adds, std::size_t Count>
+    static auto sum_of(const std::array<Difference, Count>& terms, const T* base, const auto at,
+                       const auto first) {
+        auto sum = terms[0].factor * first;
+        if constexpr (Adds)
+            sum += at(base);
+        for (std::size_t k = 1; k < Count; ++k)
+            sum += terms[k].factor * (at(terms[k].to) - at(terms[k].from));
+        return sum;
+    }
+
     template <bool Adds, std::size_t Count>
     static void write(const std::array<Difference, Count> terms, const T* base, T* out,
                       const Lines lines) {
         support::fill_lines(out, lines.size, lines.count, lines.pitch, [=](const auto at) {
-            auto sum = terms[0].factor * (at(terms[0].to) - at(terms[0].from));
-            if constexpr (Adds)
-                sum += at(base);
-            for (std::size_t k = 1; k < Count; ++k)
-                sum += terms[k].factor * (at(terms[k].to) - at(terms[k].from));
-            return sum;
+            return sum_of<Adds>(terms, base, at, at(terms[0].to) - at(terms[0].from));
         });
     }
 
@@ -153,14 +159,26 @@ private:
         return i < run.stride ? run.stride : i < far ? far : run.size;
     }
 
+    /// Lines of any length and stride, from each edge to the next.
+    template <bool Adds, std::size_t Axes>
+    void write_in_parts(const Run& line, const std::array<Difference, Axes>& across, const T* base,
+                        T* out, std::size_t lines) const {
+        for (std::size_t i = 0; i < line.size; i = edge_after(line, i)) {
+            std::array<Difference, Axes> terms{backward(line, i, across[0].factor)};
+            for (std::size_t axis = 1; axis < Axes; ++axis)
+                terms[axis] = {across[axis].to + i, across[axis].from + i, across[axis].factor};
+            write<Adds>(terms, base + i, out + i, {edge_after(line, i) - i, lines, line.size});
+        }
+    }
+
     /// All axes in one pass. The lines of the last axis go in bands that cross no edge of another.
     template <bool Adds, std::size_t Axes>
     [[gnu::flatten]] void adjoint_differences(const Window<T>& y, const Onto<T>& onto,
                                               Tile<T> out) const {
         for (std::size_t start = 0; start < out.width;) {
             const Run line = run_at(y, 0, 0, start);
-            std::size_t band = zeros_.size();
-            std::array<Difference, Axes> across{};
+            std::size_t band = periodic_ ? out.width : zeros_.size();
+            std::array<Difference, Axes> across{{{nullptr, nullptr, onto.factor * gain(0)}}};
             for (std::size_t axis = 1; axis < Axes; ++axis) {
                 const std::size_t i = axis + 1 < Axes ? start % axes_[axis].period : start;
                 const Run run = run_at(y, axis, axis, start - i);
@@ -168,13 +186,14 @@ private:
                 band = std::min(band, edge_after(run, i) - i);
             }
             const std::size_t lines = Axes > 1 ? band / line.size : 1;
-            for (std::size_t i = 0; i < line.size; i = edge_after(line, i)) {
-                std::array<Difference, Axes> terms{backward(line, i, onto.factor * gain(0))};
-                for (std::size_t axis = 1; axis < Axes; ++axis)
-                    terms[axis] = {across[axis].to + i, across[axis].from + i, across[axis].factor};
-                write<Adds>(terms, onto.base.data + start + i, out.data + start + i,
-                            {edge_after(line, i) - i, lines, line.size});
-            }
+            const T* base = onto.base.data + start;
+            if (Axes > 1 && line.stride == 1 && line.size % (2 * simd::lanes<T>) == 0)
+                support::fill_behind(out.data + start, line.here, lines * line.size, line.size,
+                                     periodic_, [=](const auto at, auto before, auto own) {
+                                         return sum_of<Adds>(across, base, at, before - own);
+                                     });
+            else
+                write_in_parts<Adds>(line, across, base, out.data + start, lines);
             start += lines * line.size;
         }
     }

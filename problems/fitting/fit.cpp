@@ -14,27 +14,28 @@
 namespace proxkit::fitting {
 namespace {
 
-Problem scrutinised(const Model& given, double weight, detail::Scrutiny scrutiny) {
-    const Model model = given.learned && scrutiny.path.empty() ? guarded(given, weight) : given;
-    if (model.examine)
-        scrutiny.examine = [examine = model.examine, weight](const Registry& registry,
-                                                             const Array& x) {
-            return examine(registry, x, weight);
+Problem scrutinised(Model own, double weight, detail::Scrutiny scrutiny) {
+    const auto given = std::make_shared<const Model>(std::move(own));
+    const auto model = given->learned && scrutiny.path.empty()
+                           ? std::make_shared<const Model>(guarded(*given, weight))
+                           : given;
+    if (model->examine)
+        scrutiny.examine = [model, weight](const Registry& registry, const Array& x) {
+            return model->examine(registry, x, weight);
         };
-    scrutiny.validate = [fit = model.fit, weight](const Registry& registry, const Options& options,
-                                                  Result& result) {
-        validate(registry, fit(), weight, options, result);
+    scrutiny.validate = [model, weight](const Registry& registry, const Options& options,
+                                        Result& result) {
+        validate(registry, model->fit(), weight, options, result);
     };
-    scrutiny.weight = model.weight;
-    scrutiny.at = [given](double other) { return posed(given, other); };
-    scrutiny.risks = [fit = model.fit, weight](const Registry& registry,
-                                               std::vector<double> weights) {
+    scrutiny.weight = model->weight;
+    scrutiny.at = [given](double other) { return posed(*given, other); };
+    scrutiny.risks = [model, weight](const Registry& registry, std::vector<double> weights) {
         if (weights.empty())
             weights = {weight};
         std::ranges::sort(weights);
-        return Risk(registry, fit(), /*is_exact=*/weights.front() == 0).at(weights);
+        return Risk(registry, model->fit(), /*is_exact=*/weights.front() == 0).at(weights);
     };
-    Problem problem = model.family(weight);
+    Problem problem = model->family(weight);
     problem.scrutiny = std::make_shared<detail::Scrutiny>(std::move(scrutiny));
     return problem;
 }

@@ -39,9 +39,8 @@ std::vector<std::size_t> readings_of_mean(const Measurements& given) {
     std::vector<std::size_t> readings;
     const auto find_all = [&](auto rows) {
         for (const std::size_t start : block_starts(given.shape.size()))
-            for (auto row = rows.begin();
-                 (row = std::find(row, rows.end(), static_cast<double>(start))) != rows.end();
-                 ++row)
+            if (const auto row = std::ranges::find(rows, static_cast<double>(start));
+                row != rows.end())
                 readings.push_back(static_cast<std::size_t>(row - rows.begin()));
     };
     given.rows.precision() == Precision::f32 ? find_all(given.rows.values<float>())

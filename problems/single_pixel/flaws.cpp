@@ -24,6 +24,8 @@ constexpr double unlikely = 4;
 /// The sum over the channels, of every `step`th reading.
 Series total_of(const Array& b, std::size_t step = 1) {
     const std::size_t width = b.size() / b.shape()[0];
+    if (width == 1 && step == 1 && b.precision() == Precision::f64)
+        return {b.values<double>().begin(), b.values<double>().end()};
     Series total((b.shape()[0] + step - 1) / step);
     for (std::size_t k = 0; k < total.size(); ++k)
         for (std::size_t i = 0; i < width; ++i)

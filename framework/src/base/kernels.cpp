@@ -52,6 +52,22 @@ template <Real T, std::size_t bytes, std::size_t count = 0>
     }
 }
 
+template <Real T, std::size_t lanes>
+[[gnu::always_inline]] inline void blend_from(const std::array<Blend<T>, 2> both, std::size_t& i,
+                                              std::size_t size) {
+#pragma GCC unroll 2
+    for (; i + lanes <= size; i += lanes)
+#pragma GCC unroll 2
+        for (const Blend<T>& blend : both) {
+            typename Pack<T, lanes>::Type a, b;
+            std::memcpy(&a, blend.a + i, sizeof a);
+            std::memcpy(&b, blend.b + i, sizeof b);
+            a = blend.alpha * a;
+            a += blend.beta * b;
+            std::memcpy(blend.out + i, &a, sizeof a);
+        }
+}
+
 /// The sum of the lanes, half upon half.
 template <class T, std::size_t lanes>
 [[gnu::always_inline]] inline double folded(const typename Pack<T, lanes>::Type& values) {
@@ -131,6 +147,12 @@ template <Real T>
         attributes static void combine(const WeightedInputs<T>& sum, T* out, std::size_t size) {   \
             combine_loop<T, bytes>(sum, out, size);                                                \
         }                                                                                          \
+        attributes static void blend_both(const Blend<T>& first, const Blend<T>& second,           \
+                                          std::size_t size) {                                      \
+            std::size_t i = 0;                                                                     \
+            blend_from<T, (bytes) / sizeof(T)>({first, second}, i, size);                          \
+            blend_from<T, 1>({first, second}, i, size);                                            \
+        }                                                                                          \
         template <bool distance>                                                                   \
         attributes static double sum(const T* a, const T* b, std::size_t size) {                   \
             return tile_sum<T, bytes, distance>(a, b, size);                                       \
@@ -139,7 +161,7 @@ template <Real T>
                                         std::size_t size) {                                        \
             recenter_loop(v, c, p, out, size);                                                     \
         }                                                                                          \
-        static constexpr Kernels<T> kernels{combine, sum<false>, sum<true>, recenter};             \
+        static constexpr Kernels<T> kernels{combine, blend_both, sum<false>, sum<true>, recenter}; \
     }
 // NOLINTEND(bugprone-macro-parentheses)
 

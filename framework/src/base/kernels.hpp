@@ -15,12 +15,22 @@ struct WeightedInputs {
     std::array<T, 4> factors;
 };
 
+/// out = α·a + β·b
+template <Real T>
+struct Blend {
+    const T *a, *b;
+    T alpha, beta;
+    T* out;
+};
+
 /// The framework's own loops, at one CPU level. An output may be one of the inputs.
 template <Real T>
 struct Kernels {
     static const Kernels& at(Isa isa);
 
     void (*combine)(const WeightedInputs<T>& sum, T* out, std::size_t size);
+    /// With the bits of combine(), first one and then the other.
+    void (*blend_both)(const Blend<T>& first, const Blend<T>& second, std::size_t size);
     double (*dot)(const T* a, const T* b, std::size_t size);
     double (*squared_distance)(const T* a, const T* b, std::size_t size);
     /// out = c + p, for a p that came from v − c. Where that is nearer to v, it is summed from v,

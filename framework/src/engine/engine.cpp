@@ -39,10 +39,10 @@ FunctionTraits common_traits(std::span<const Space> blocks) {
 
 } // namespace
 
-Engine::Engine(const Registry& registry, const Problem& problem, const Plan& plan,
+Engine::Engine(const Registry& registry, const SharedOutline& outline, const Plan& plan,
                std::shared_ptr<const Facts> facts)
     : Engine(registry.with({.deadline = registry.context().deadline}),
-             Executor::make(registry, problem, plan, std::move(facts)), plan.precision) {}
+             Executor::make(registry, outline, plan, std::move(facts)), plan.precision) {}
 
 Engine::Engine(Registry registry, std::unique_ptr<Executor> executor, Precision precision)
     : program(executor->layout()), registry_(std::move(registry)), executor_(std::move(executor)),
@@ -164,7 +164,6 @@ bool Engine::is_light() const {
 
 void Engine::free_memory(bool plugins_too) {
     finish();
-    program.prune();
     program.empty_pool();
     if (!is_light())
         executor_->release(plugins_too);
@@ -193,9 +192,8 @@ Side Engine::side_of(const Handle& result) const {
 }
 
 void Engine::run(bool to_the_end) {
-    program.prune();
     auto& operations = program.operations;
-    std::size_t done = 0;
+    std::size_t done = program.prune();
     while (done < operations.size()) {
         sweep_.gather(program, done);
         if (sweep_.end == operations.size() && !to_the_end)

@@ -39,7 +39,7 @@ struct Subgradients {
 class Engine {
 public:
     /// With the facts of another engine for this problem, it works in the same units.
-    Engine(const Registry& registry, const Problem& problem, const Plan& plan,
+    Engine(const Registry& registry, const SharedOutline& outline, const Plan& plan,
            std::shared_ptr<const Facts> facts = {});
 
     [[nodiscard]] const Facts& facts() const { return *executor_->facts(); }

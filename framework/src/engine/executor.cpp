@@ -2,7 +2,6 @@
 
 #include "base/guard.hpp"
 #include "base/kernels.hpp"
-#include "model/outline.hpp"
 #include "wavefront.hpp"
 
 namespace proxkit::detail {
@@ -11,18 +10,17 @@ namespace {
 template <Real T>
 class TypedExecutor final : public Executor {
 public:
-    TypedExecutor(const Registry& registry, const Problem& problem, const Plan& plan,
+    TypedExecutor(const Registry& registry, const SharedOutline& outline, const Plan& plan,
                   std::shared_ptr<const Facts> facts)
-        : registry_(registry.notifying({})),
-          problem_(std::same_as<T, float> ? without_start(problem) : Problem()),
+        : registry_(registry.notifying({})), outline_(std::same_as<T, float> ? outline : nullptr),
           facts_(std::move(facts)),
           kernels_(Kernels<T>::at(
               static_cast<Isa>(std::ranges::find(isa_names, registry.isa()) - isa_names.begin()))) {
-        Model<T> made(facts_ ? registry_ : registry, problem, plan);
+        Model<T> made(facts_ ? registry_ : registry, *outline, plan);
         if (facts_)
             rescale(made, facts_->scales);
         else
-            facts_ = measure_and_rescale(made, registry, problem, plan.unknowns);
+            facts_ = measure_and_rescale(made, registry, *outline, plan.unknowns);
         model_ = std::make_unique<Model<T>>(std::move(made));
     }
 
@@ -110,14 +108,14 @@ public:
 private:
     const Model<T>& plugins() {
         if (!model_) {
-            model_ = std::make_unique<Model<T>>(registry_, problem_, Plan{precision_of<T>});
+            model_ = std::make_unique<Model<T>>(registry_, *outline_, Plan{precision_of<T>});
             rescale(*model_, facts_->scales);
         }
         return *model_;
     }
 
     Registry registry_;
-    Problem problem_;
+    SharedOutline outline_;
     std::shared_ptr<const Facts> facts_;
     std::unique_ptr<Model<T>> model_;
     const Kernels<T>& kernels_;
@@ -127,14 +125,14 @@ private:
 
 } // namespace
 
-std::unique_ptr<Executor> Executor::make(const Registry& registry, const Problem& problem,
+std::unique_ptr<Executor> Executor::make(const Registry& registry, const SharedOutline& outline,
                                          const Plan& plan, std::shared_ptr<const Facts> facts) {
     if (!(plan.precision == Precision::f32 ? config::has_f32 : config::has_f64))
         throw Error(std::string("this proxkit was built for ") + config::precisions +
                     " alone; ask for that with `precision`");
     if (plan.precision == Precision::f32)
-        return std::make_unique<TypedExecutor<float>>(registry, problem, plan, std::move(facts));
-    return std::make_unique<TypedExecutor<double>>(registry, problem, plan, std::move(facts));
+        return std::make_unique<TypedExecutor<float>>(registry, outline, plan, std::move(facts));
+    return std::make_unique<TypedExecutor<double>>(registry, outline, plan, std::move(facts));
 }
 
 } // namespace proxkit::detail

@@ -12,7 +12,7 @@ namespace proxkit::detail {
 class Executor {
 public:
     /// The facts are measured, unless they are given.
-    static std::unique_ptr<Executor> make(const Registry& registry, const Problem& problem,
+    static std::unique_ptr<Executor> make(const Registry& registry, const SharedOutline& outline,
                                           const Plan& plan, std::shared_ptr<const Facts> facts);
     virtual ~Executor() = default;
 

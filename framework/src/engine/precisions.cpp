@@ -1,6 +1,5 @@
 #include "precisions.hpp"
 
-#include "model/outline.hpp"
 #include "model/preparation.hpp"
 
 #include <proxkit/config.hpp>
@@ -17,19 +16,19 @@ Registry with_tables(const Registry& registry, const std::shared_ptr<Preparation
 
 } // namespace
 
-Precisions::Precisions(const Registry& registry, const Problem& problem, const Plan& plan,
+Precisions::Precisions(const Registry& registry, const SharedOutline& outline, const Plan& plan,
                        Precision wanted, AsWritten as_written)
     : tables_(plan.precision != wanted ? std::make_shared<Preparation>() : nullptr),
       registry_(with_tables(registry, tables_)),
-      problem_(plan.precision == Precision::f32 ? without_start(problem) : Problem()), plan_(plan),
-      wanted_(wanted), as_written_(std::move(as_written)),
-      working_(std::make_unique<Engine>(registry_, problem, plan)) {}
+      outline_(plan.precision == Precision::f32 ? outline : nullptr), plan_(plan), wanted_(wanted),
+      as_written_(std::move(as_written)),
+      working_(std::make_unique<Engine>(registry_, outline, plan)) {}
 
 Engine& Precisions::precise() {
     if (working_->precision() == Precision::f64 || !config::has_f64)
         return *working_;
     if (!second_)
-        second_ = std::make_unique<Engine>(registry_, std::exchange(problem_, {}), Plan(),
+        second_ = std::make_unique<Engine>(registry_, std::exchange(outline_, {}), Plan(),
                                            working_->share_facts());
     tables_.reset();
     return *second_;

@@ -13,8 +13,8 @@ public:
     using AsWritten = std::function<Array(const Array&)>;
 
     /// `wanted` is the precision of the result.
-    Precisions(const Registry& registry, const Problem& problem, const Plan& plan, Precision wanted,
-               AsWritten as_written);
+    Precisions(const Registry& registry, const SharedOutline& outline, const Plan& plan,
+               Precision wanted, AsWritten as_written);
 
     [[nodiscard]] Engine& working() const { return *working_; }
     /// Whether it works in f32 for a result in f64.
@@ -32,9 +32,9 @@ public:
 private:
     Engine& precise();
 
-    std::shared_ptr<Preparation> tables_; ///< This and the problem, until the f64 engine is made.
+    std::shared_ptr<Preparation> tables_; ///< This and the outline, until the f64 engine is made.
     Registry registry_;
-    Problem problem_;
+    SharedOutline outline_;
     Plan plan_;
     Precision wanted_;
     AsWritten as_written_;

@@ -65,21 +65,21 @@ const Operation* Program::maker_of(std::size_t node) const {
 }
 
 void Program::record(const Operation& operation) {
+    const bool takes_tiles = operation.may_take_tiles(layout);
     auto place = operations.end();
     // A sum goes right after its inputs are made, so that it need not keep them alive.
-    if (operation.is_sum() && operation.takes_tiles(layout))
-        while (place != operations.begin() &&
-               std::ranges::count(operation.inputs(), std::prev(place)->out) == 0)
+    if (operation.is_sum() && takes_tiles)
+        while (place != operations.begin() && !operation.reads(std::prev(place)->out))
             --place;
-    // Two combinations of the same vectors run back to back, while those are in cache.
-    if (operation.kind == Operation::Kind::combine && operation.count == 2)
-        for (auto at = place; at != operations.begin() && std::prev(at)->takes_tiles(layout); --at)
-            if (std::prev(at)->kind == operation.kind &&
-                std::ranges::is_permutation(std::prev(at)->inputs(), operation.inputs())) {
+    // Two combinations of the same vectors run side by side, while those are in cache.
+    if (operation.is_blend())
+        for (auto at = place; at != operations.begin() && std::prev(at)->takes_tiles; --at)
+            if (const Operation& other = *std::prev(at);
+                other.is_blend() && other.reads(operation.in[0]) && other.reads(operation.in[1])) {
                 place = at;
                 break;
             }
-    operations.insert(place, operation);
+    operations.insert(place, operation)->takes_tiles = takes_tiles;
 }
 
 int Program::holders_of(std::size_t node) const {
@@ -93,30 +93,27 @@ int Program::holders_of(std::size_t node) const {
 void Program::put_off_whole_calls() {
     auto first_late = operations.begin();
     for (auto at = operations.begin(); at != operations.end(); ++at) {
-        const auto feeds_it = [&](const Operation& late) {
-            return std::ranges::count(at->inputs(), late.out) > 0;
-        };
-        if (at->takes_tiles(layout) && std::none_of(first_late, at, feeds_it))
+        const auto feeds_it = [&](const Operation& late) { return at->reads(late.out); };
+        if (at->takes_tiles && std::none_of(first_late, at, feeds_it))
             std::rotate(first_late++, at, at + 1);
     }
 }
 
-void Program::prune() {
+std::size_t Program::prune() {
     const auto is_wanted = [&](std::size_t node) {
         return is_held(node) || nodes[node].last_reader >= 0;
     };
     for (const std::size_t node : used_nodes_)
         nodes[node].last_reader = -1;
-    const auto note_reader = [&](std::size_t position) {
-        for (const std::size_t input : operations[position].inputs())
-            nodes[input].last_reader = static_cast<int>(position);
-    };
-    for (std::size_t i = operations.size(); i-- > 0;)
-        if (is_wanted(operations[i].out))
-            note_reader(i);
-    std::erase_if(operations, [&](const Operation& each) { return !is_wanted(each.out); });
-    for (std::size_t i = 0; i < operations.size(); ++i)
-        note_reader(i);
+    std::size_t first = operations.size();
+    for (std::size_t i = first; i-- > 0;) {
+        if (!is_wanted(operations[i].out))
+            continue;
+        if (--first != i)
+            operations[first] = operations[i];
+        for (const std::size_t input : operations[first].inputs())
+            nodes[input].last_reader = std::max(nodes[input].last_reader, static_cast<int>(first));
+    }
 
     std::erase_if(used_nodes_, [&](std::size_t node) {
         if (is_wanted(node))
@@ -125,6 +122,7 @@ void Program::prune() {
         free_nodes_.push_back(node);
         return true;
     });
+    return first;
 }
 
 void Program::store(std::size_t node) {

@@ -2,6 +2,7 @@
 
 #include "layout.hpp"
 
+#include <algorithm>
 #include <array>
 #include <bit>
 #include <utility>
@@ -61,8 +62,13 @@ struct Operation {
     /// A prox has its step in the first. A map with two inputs is in[1] + factors[0]·A in[0].
     std::array<double, 4> factors{};
     int stage = 0;
+    bool takes_tiles = false; ///< Set when it is recorded.
 
     [[nodiscard]] std::span<const std::size_t> inputs() const { return {in.data(), count}; }
+    [[nodiscard]] bool reads(std::size_t node) const {
+        return std::ranges::count(inputs(), node) > 0;
+    }
+    [[nodiscard]] bool is_blend() const { return kind == Kind::combine && count == 2; }
     [[nodiscard]] bool is_sum() const { return kind >= Kind::value; }
     [[nodiscard]] bool makes_token() const { return kind == Kind::absorb || kind == Kind::finish; }
     [[nodiscard]] bool is_map() const { return kind >= Kind::apply && kind <= Kind::ascend; }
@@ -71,7 +77,7 @@ struct Operation {
         return !is_sum() && !makes_token() && !(is_map() && input == in[0]);
     }
 
-    [[nodiscard]] bool takes_tiles(const Layout& layout) const {
+    [[nodiscard]] bool may_take_tiles(const Layout& layout) const {
         if (kind == Kind::finish)
             return false;
         if (is_map())
@@ -130,8 +136,9 @@ public:
     void put_off_whole_calls();
 
     /// Drops the operations whose results nobody wants, finds each node's last reader, and frees
-    /// what nothing holds or reads.
-    void prune();
+    /// what nothing holds or reads. Those that are left close up towards the end, and this returns
+    /// the place of the first. The caller must erase what lies before it.
+    [[nodiscard]] std::size_t prune();
 
     /// Whole arrays come from a pool, which stops growing once the steps repeat.
     void store(std::size_t node);

@@ -45,22 +45,21 @@ void Sweep::gather(Program& program, std::size_t first) {
     const Layout& layout = program.layout;
     std::size_t limit = first;
     while (limit < std::min(program.operations.size(), first + most_operations) &&
-           program.operations[limit].takes_tiles(layout))
+           program.operations[limit].takes_tiles)
         ++limit;
     begin = end = first;
     if (limit == first)
         return;
     tiles = layout.tiles;
     runs = runs_for(layout);
+    const auto rest = std::span(program.operations).subspan(first);
     const int deepest =
-        tiles == 1 ? 0
-                   : deepest_stage(layout, runs,
-                                   std::ranges::any_of(program.operations, &Operation::is_sum));
+        tiles == 1 ? 0 : deepest_stage(layout, runs, std::ranges::any_of(rest, &Operation::is_sum));
     const auto reset = [&](std::size_t node) {
         program.nodes[node].stage = -1;
         program.nodes[node].reach = 0;
     };
-    for (const Operation& operation : std::span(program.operations).subspan(first, limit - first)) {
+    for (const Operation& operation : rest.first(limit - first)) {
         reset(operation.out);
         std::ranges::for_each(operation.inputs(), reset);
     }
@@ -92,7 +91,13 @@ void Sweep::place(Program& program) {
     for (std::size_t position = begin; position < end; ++position) {
         const Operation& operation = program.operations[position];
         Node& out = program.nodes[operation.out];
+        const bool follows = operation.is_blend() && !tasks.empty() && !tasks.back().follows &&
+                             tasks.back().operation.is_blend() &&
+                             tasks.back().out.space == &program.layout.spaces[out.space];
+        if (follows)
+            tasks.back().leads = true;
         Task& task = tasks.emplace_back(operation);
+        task.follows = follows;
         for (std::size_t j = 0; j < operation.count; ++j)
             task.in[j] = place_of(program.nodes[operation.in[j]], program.layout);
 

@@ -49,6 +49,7 @@ public:
         const Operation& operation;
         std::array<Place, 4> in;
         Place out;
+        bool leads = false, follows = false; ///< Of two blends in a row, which share one loop.
     };
     std::vector<Task> tasks;
 

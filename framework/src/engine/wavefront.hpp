@@ -124,8 +124,11 @@ private:
 
     void run_tile(const Sweep::Task& task, std::size_t tile, std::size_t run) const {
         const Operation& operation = task.operation;
+        if (task.follows)
+            return;
         if (operation.kind == Operation::Kind::combine)
-            return combine(task, tile, run);
+            return task.leads ? blend_both(task, *std::next(&task), tile, run)
+                              : combine(task, tile, run);
         if (operation.kind == Operation::Kind::absorb || operation.kind == Operation::Kind::emit)
             return project(task, tile, run);
         const Tile<const T> in = locate(task.in[0], tile, run);
@@ -220,6 +223,20 @@ private:
                 terms.inputs[j] += strides[j];
             kernels.combine(terms, out.plane(p).data(), out.width);
         }
+    }
+
+    void blend_both(const Sweep::Task& first, const Sweep::Task& second, std::size_t tile,
+                    std::size_t run) const {
+        const Tile<T> out = locate(first.out, tile, run);
+        const auto blend_of = [&](const Sweep::Task& task, std::size_t p) {
+            const auto plane = [&](const Sweep::Place& place) __attribute__((always_inline)) {
+                return locate(place, tile, run).plane(p).data();
+            };
+            return Blend<T>{plane(task.in[0]), plane(task.in[1]), T(task.operation.factors[0]),
+                            T(task.operation.factors[1]), plane(task.out)};
+        };
+        for (std::size_t p = 0; p < out.planes; ++p)
+            kernels.blend_both(blend_of(first, p), blend_of(second, p), out.width);
     }
 
     [[gnu::always_inline]] double sum(const Sweep::Task& task, Tile<const T> a, std::size_t tile,

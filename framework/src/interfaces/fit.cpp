@@ -16,6 +16,8 @@ std::vector<std::size_t> long_axes(const Shape& shape) {
 }
 
 bool covers(const Shape& given, const Shape& wanted) {
+    if (given.extents() == wanted.extents())
+        return true;
     const bool flat = long_axes(given).size() <= 1 && given.elements() == wanted.elements();
     return flat || long_axes(given) == long_axes(wanted);
 }

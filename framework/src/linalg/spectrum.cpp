@@ -23,10 +23,14 @@ std::vector<T> gram_times(const LinearOperator<T>& map, std::vector<T> x) {
     return x;
 }
 
+/// Each verdict asks again, so it is kept where its memory does not matter.
 std::optional<Symbol> symbol_of(const Engine& engine, std::size_t link) {
-    std::optional<Symbol> symbol;
-    engine.with_model([&](const auto& model) { symbol = model.operators[link]->symbol(); });
-    return symbol;
+    const auto ask = [&] {
+        std::optional<Symbol> symbol;
+        engine.with_model([&](const auto& model) { symbol = model.operators[link]->symbol(); });
+        return symbol;
+    };
+    return engine.is_light() ? engine.facts().symbols.of({engine.precision(), link}, ask) : ask();
 }
 
 template <class Rule>
@@ -39,9 +43,10 @@ Array mapped(const Array& gains, const Rule& rule) {
 
 template <Real T, Real Gain>
 void add_to(std::span<T> sums, double weight, const Gain* gains) {
+    const auto factor = static_cast<std::common_type_t<T, Gain>>(weight);
 #pragma omp simd
     for (std::size_t k = 0; k < sums.size(); ++k)
-        sums[k] += static_cast<T>(weight * gains[k]);
+        sums[k] += static_cast<T>(factor * gains[k]);
 }
 
 /// As a pseudo-inverse does.

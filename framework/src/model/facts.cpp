@@ -1,7 +1,6 @@
 #include "facts.hpp"
 
 #include "linalg/lanczos.hpp"
-#include "outline.hpp"
 #include "preparation.hpp"
 
 namespace proxkit::detail {
@@ -10,34 +9,33 @@ namespace {
 /// All that the facts depend on: the operators, and which entries of the functions may differ in
 /// their steps.
 template <Real T>
-Spec key_of(const Model<T>& model, const Problem& problem, Unknowns unknowns) {
-    std::vector<double> structure{sizeof(T), static_cast<double>(unknowns),
-                                  static_cast<double>(model.terms_of_h)};
+Preparation::Key key_of(const Model<T>& model, const Outline& outline, Unknowns unknowns) {
+    Preparation::Key key{"facts"};
     const auto add = [&](auto... numbers) {
-        (structure.push_back(static_cast<double>(numbers)), ...);
+        (key.words.append(" ").append(std::to_string(static_cast<std::size_t>(numbers))), ...);
     };
-    std::vector<Spec> parts;
+    add(sizeof(T), unknowns, model.terms_of_h);
     for (const auto& function : model.functions) {
         const FunctionTraits& traits = function->traits();
         add(traits.separable, traits.planes, traits.granule, traits.conjugate_strong_convexity > 0);
-        parts.emplace_back(function->shape().text());
+        key.words.append(" of ").append(function->shape().text());
     }
     for (const Link& link : model.links)
         add(link.term, link.block);
-    for (const Term& term : Outline(problem).terms)
+    for (const Term& term : outline.terms)
         for (const Summand& summand : term.sum)
-            parts.push_back(summand.A);
-    return {"facts", {{"structure", Array(structure)}, {"of", parts}}};
+            key.specs.push_back(&summand.A);
+    return key;
 }
 
 } // namespace
 
 template <Real T>
 std::shared_ptr<const Facts> measure_and_rescale(Model<T>& model, const Registry& registry,
-                                                 const Problem& problem, Unknowns unknowns) {
+                                                 const Outline& outline, Unknowns unknowns) {
     const std::shared_ptr<Preparation>& preparation = registry.context().preparation;
     const Deadline deadline = registry.context().deadline;
-    const Spec key = preparation ? key_of(model, problem, unknowns) : "";
+    const auto key = preparation ? key_of(model, outline, unknowns) : Preparation::Key();
     if (const auto known = preparation ? preparation->find<Facts>(key) : nullptr) {
         rescale(model, known->scales);
         return known;
@@ -53,8 +51,8 @@ std::shared_ptr<const Facts> measure_and_rescale(Model<T>& model, const Registry
 }
 
 template std::shared_ptr<const Facts> measure_and_rescale(Model<float>&, const Registry&,
-                                                          const Problem&, Unknowns);
+                                                          const Outline&, Unknowns);
 template std::shared_ptr<const Facts> measure_and_rescale(Model<double>&, const Registry&,
-                                                          const Problem&, Unknowns);
+                                                          const Outline&, Unknowns);
 
 } // namespace proxkit::detail

@@ -16,6 +16,7 @@ struct Facts {
         false; ///< By a deadline. They are safe, but not what they would have been.
 
     // Most runs never ask for these. See Spectrum and Explicit.
+    Memo<std::pair<Precision, std::size_t>, std::optional<Symbol>> symbols;
     Memo<std::size_t, double> symbol_factors;
     Memo<std::pair<Precision, std::size_t>, Array> gains;
     Memo<std::pair<Precision, int>, std::shared_ptr<const Explicit>> matrices;
@@ -25,6 +26,6 @@ struct Facts {
 /// these operators, nothing is measured.
 template <Real T>
 std::shared_ptr<const Facts> measure_and_rescale(Model<T>& model, const Registry& registry,
-                                                 const Problem& problem, Unknowns unknowns);
+                                                 const Outline& outline, Unknowns unknowns);
 
 } // namespace proxkit::detail

@@ -1,7 +1,6 @@
 #include "model.hpp"
 
 #include "joined.hpp"
-#include "outline.hpp"
 
 #include <proxkit/detail/memory.hpp>
 
@@ -38,21 +37,20 @@ std::optional<double> range_from_a_corner(const Registry& registry, const Spec& 
 
 /// Refuses what it can before any operator is made.
 template <Real T>
-void require_room_early(const Registry& registry, const Outline& outline, const Plan& plan,
-                        double primal) {
+void require_room_early(const Registry& registry, const Outline& outline,
+                        std::span<const Shape> shapes, const Plan& plan, double primal) {
     constexpr double ample_ranges = 16;
     if (fits_in_memory(plan.bytes(primal, ample_ranges * primal)))
         return;
     double dual = 0;
     bool is_whole = true;
     for (const Term& term : outline.terms) {
-        const Block& block = outline.blocks[outline.block_named(term.sum[0].block)];
-        const auto reals =
-            range_from_a_corner<T>(registry, term.sum[0].A, block.shape.value_or(Shape()));
+        const Shape& domain = shapes[outline.block_named(term.sum[0].block)];
+        const auto reals = range_from_a_corner<T>(registry, term.sum[0].A, domain);
         dual += reals.value_or(0);
         is_whole = is_whole && reals;
     }
-    plan.require_room(outline.blocks[0].shape.value_or(Shape()), primal, dual, is_whole);
+    plan.require_room(shapes[0], primal, dual, is_whole);
 }
 
 double reals_in(std::span<const Shape> shapes) {
@@ -65,17 +63,11 @@ double reals_in(std::span<const Shape> shapes) {
 } // namespace
 
 template <Real T>
-Model<T>::Model(const Registry& registry, const Problem& problem, const Plan& plan)
-    : terms_of_h(problem.smooth.size()) {
-    Outline outline(problem);
-    outline.find_shapes<T>(registry);
-    blocks = outline.blocks.size();
-
-    std::vector<Shape> shapes;
-    for (const Block& block : outline.blocks)
-        shapes.push_back(block.shape.value_or(Shape()));
+Model<T>::Model(const Registry& registry, const Outline& outline, const Plan& plan)
+    : blocks(outline.blocks.size()), terms_of_h(outline.terms_of_h) {
+    std::vector<Shape> shapes = outline.shapes<T>(registry);
     const double primal = reals_in(shapes);
-    require_room_early<T>(registry, outline, plan, primal);
+    require_room_early<T>(registry, outline, shapes, plan, primal);
     for (std::size_t i = 0; i < outline.terms.size(); ++i)
         for (const Summand& summand : outline.terms[i].sum) {
             links.push_back({i, outline.block_named(summand.block)});

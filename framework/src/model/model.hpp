@@ -1,5 +1,6 @@
 #pragma once
 
+#include "outline.hpp"
 #include "plan.hpp"
 
 #include <proxkit/registry.hpp>
@@ -16,7 +17,7 @@ struct Link {
 template <Real T>
 struct Model {
     /// Throws OutOfMemory before it makes more than it needs to tell that the plan cannot fit.
-    Model(const Registry& registry, const Problem& problem, const Plan& plan);
+    Model(const Registry& registry, const Outline& outline, const Plan& plan);
 
     [[nodiscard]] std::size_t terms() const { return functions.size() - blocks; }
     /// The operator of a term on all of x, with the blocks end to end. It must not outlive this.

@@ -56,16 +56,25 @@ bool is_word(const std::string& name) {
 
 } // namespace
 
+const Array& start_of(const Problem& problem, std::size_t block) {
+    const bool is_of_x = block == 0 && (problem.blocks.empty() || problem.blocks[0].x0.empty());
+    return is_of_x ? problem.x0 : problem.blocks[block].x0;
+}
+
 Outline::Outline(const Problem& problem)
-    : blocks(problem.blocks), terms(problem.terms), is_named_(!blocks.empty()) {
+    : blocks(problem.blocks), terms(problem.terms), terms_of_h(problem.smooth.size()),
+      is_named_(!blocks.empty()) {
     if (!is_named_)
         blocks.push_back({"x", problem.f});
     else if (!is_default(problem.f, Block().f))
         throw Error("f is '" + problem.f.name + "', but x has blocks; give each its own f");
     if (!blocks[0].shape)
         blocks[0].shape = problem.shape;
-    if (blocks[0].x0.empty())
-        blocks[0].x0 = problem.x0;
+    for (std::size_t b = 0; b < blocks.size(); ++b) {
+        if (const Array& start = start_of(problem, b); !blocks[b].shape && start.size() > 1)
+            blocks[b].shape = start.shape();
+        blocks[b].x0 = {};
+    }
     for (const Block& block : blocks)
         if (!is_word(block.name) || std::ranges::count(blocks, block.name, &Block::name) > 1)
             throw Error("a block is named '" + block.name +
@@ -116,19 +125,28 @@ void Outline::find_shapes(const Registry& registry) {
         for (Block& block : blocks)
             if (!block.shape)
                 block.shape = shape_from_sums<T>(quiet, block);
-    for (const Block& block : blocks) {
+}
+
+template <Real T>
+std::vector<Shape> Outline::shapes(const Registry& registry) const {
+    std::optional<Outline> completed;
+    if (std::ranges::any_of(blocks, [](const Block& block) { return !block.shape; }))
+        completed.emplace(*this).find_shapes<T>(registry);
+    std::vector<Shape> all;
+    all.reserve(blocks.size() + terms.size());
+    for (const Block& block : completed ? completed->blocks : blocks) {
         const std::string name = is_named_ ? "the block '" + block.name + "'" : "x";
         if (!block.shape)
             throw Error("nothing in this problem tells the shape of " + name + "; give `shape`");
         if (block.shape->size() == 0)
             throw Error(name + " has shape " + block.shape->text() + ", and must not be empty");
+        all.push_back(*block.shape);
     }
+    return all;
 }
 
 template <Real T>
 std::optional<Shape> Outline::own_shape(const Registry& registry, const Block& block) const {
-    if (block.x0.size() > 1)
-        return block.x0.shape();
     for (const Term& term : terms)
         for (const Summand& summand : term.sum) {
             try {
@@ -160,7 +178,7 @@ std::optional<Shape> Outline::shape_from_sums(const Registry& registry, const Bl
     return {};
 }
 
-template void Outline::find_shapes<float>(const Registry&);
-template void Outline::find_shapes<double>(const Registry&);
+template std::vector<Shape> Outline::shapes<float>(const Registry&) const;
+template std::vector<Shape> Outline::shapes<double>(const Registry&) const;
 
 } // namespace proxkit::detail

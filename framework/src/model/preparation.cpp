@@ -51,23 +51,30 @@ Preparation::Preparation(const Preparation* earlier) {
     inherited_ = earlier->used_.empty() ? earlier->inherited_ : earlier->used_;
 }
 
-std::shared_ptr<void> Preparation::keep_any(const Spec& key, std::shared_ptr<void> value) {
-    const auto has_key = [&](const auto& entry) { return are_same(entry.first, key); };
+std::shared_ptr<void> Preparation::keep_any(const Key& key, std::shared_ptr<void> value) {
+    const auto has_key = [&](const std::shared_ptr<const Entry>& entry) {
+        return entry->words == key.words &&
+               std::ranges::equal(entry->specs, key.specs,
+                                  [](const Spec& a, const Spec* b) { return are_same(a, *b); });
+    };
     const std::scoped_lock lock(mutex_);
     if (const auto own = std::ranges::find_if(used_, has_key); own != used_.end())
-        return own->second;
+        return (*own)->value;
     if (const auto old = std::ranges::find_if(inherited_, has_key); old != inherited_.end())
-        value = old->second;
-    if (value)
-        used_.emplace_back(key, value);
-    return value;
+        return used_.emplace_back(*old)->value;
+    if (!value)
+        return nullptr;
+    Entry entry{key.words, {}, std::move(value)};
+    for (const Spec* spec : key.specs)
+        entry.specs.push_back(*spec);
+    return used_.emplace_back(std::make_shared<const Entry>(std::move(entry)))->value;
 }
 
 template <Real T>
 std::unique_ptr<LinearOperator<T>> Preparation::lend(const Registry& registry, const Spec& spec,
                                                      const std::optional<Shape>& domain) {
     const auto idle =
-        keep({domain ? domain->text() : "", {{"of", spec}}}, std::make_shared<IdleOperators>());
+        keep({domain ? domain->text() : "", {&spec}}, std::make_shared<IdleOperators>());
     std::unique_ptr<LinearOperator<T>> map = idle->take<T>();
     return std::make_unique<Borrowed<T>>(
         map ? std::move(map) : registry.linear_operator<T>(spec, domain), idle);

@@ -21,21 +21,31 @@ public:
     [[nodiscard]] std::unique_ptr<LinearOperator<T>>
     lend(const Registry& registry, const Spec& spec, const std::optional<Shape>& domain);
 
-    /// Keys are compared by value. Null if nothing is kept under this one.
+    /// Keys are compared by value. What is kept under one has copies of its Specs.
+    struct Key {
+        std::string words;
+        std::vector<const Spec*> specs{};
+    };
+    /// Null if nothing is kept under this one.
     template <class Kept>
-    [[nodiscard]] std::shared_ptr<Kept> find(const Spec& key) {
+    [[nodiscard]] std::shared_ptr<Kept> find(const Key& key) {
         return keep<Kept>(key, nullptr);
     }
     /// Returns what is kept under the key, which is `value` unless another came first.
     template <class Kept>
-    std::shared_ptr<Kept> keep(const Spec& key, std::shared_ptr<Kept> value) {
+    std::shared_ptr<Kept> keep(const Key& key, std::shared_ptr<Kept> value) {
         return std::static_pointer_cast<Kept>(keep_any(key, std::move(value)));
     }
 
 private:
-    using Entries = std::vector<std::pair<Spec, std::shared_ptr<void>>>;
+    struct Entry {
+        std::string words;
+        std::vector<Spec> specs;
+        std::shared_ptr<void> value;
+    };
+    using Entries = std::vector<std::shared_ptr<const Entry>>;
 
-    std::shared_ptr<void> keep_any(const Spec& key, std::shared_ptr<void> value);
+    std::shared_ptr<void> keep_any(const Key& key, std::shared_ptr<void> value);
 
     mutable std::mutex mutex_;
     Entries used_, inherited_;

@@ -103,8 +103,8 @@ std::shared_ptr<void> Setup::shared(std::string_view name, const std::type_info&
     const std::shared_ptr<detail::Preparation> tables = registry_->context().tables.lock();
     if (!tables || !has(name))
         return make();
-    const Spec key{type.name(),
-                   {{"shape", shape_ ? shape_->text() : ""}, {std::string(name), value(name)}}};
+    const Spec source{type.name(), {{std::string(name), value(name)}}};
+    const detail::Preparation::Key key{shape_ ? shape_->text() : "", {&source}};
     const std::shared_ptr<void> known = tables->find<void>(key);
     return known ? known : tables->keep(key, make());
 }

@@ -1,7 +1,6 @@
 #include "mixing.hpp"
 
 #include "control/constants.hpp"
-#include "model/outline.hpp"
 #include "start.hpp"
 
 #include <proxkit/config.hpp>
@@ -59,18 +58,18 @@ bool holds_a_plugin(const Spec& spec) {
 
 } // namespace
 
-bool begins_in_f32(const Problem& problem, const Options& options) {
+bool begins_in_f32(const Problem& problem, const Outline& outline, const Options& options) {
     if (!options.mixed_precision || options.precision != Precision::f64 || !config::has_f32 ||
         !config::has_f64 || choose_unknowns(options) == Unknowns::as_given ||
         starts_at_solution(problem, options))
         return false;
     Survey survey;
-    const Outline outline(problem);
     std::size_t largest_block = 0;
     double fewest = rounding::fewest_in_f32;
-    for (const Block& block : outline.blocks) {
+    for (std::size_t b = 0; b < outline.blocks.size(); ++b) {
+        const Block& block = outline.blocks[b];
         survey.add(block.f);
-        survey.add(block.x0);
+        survey.add(start_of(problem, b));
         largest_block = std::max(largest_block, block.shape ? block.shape->size() : 0);
         if (holds_a_plugin(block.f))
             fewest = rounding::fewest_with_dear_f;

@@ -34,6 +34,7 @@ private:
     [[nodiscard]] Engine& engine() const { return precisions_->working(); }
     void begin(Precision precision);
     void go_on_in_f64();
+    void free_inputs();
     void grant(StoppingRule::Request request);
     [[nodiscard]] Members members();
     [[nodiscard]] double scheme_number(std::string_view name) const;
@@ -53,6 +54,7 @@ private:
     Registry registry_;
     Problem problem_; ///< While the run may have to start anew in f64.
     UserVariables variables_;
+    SharedOutline outline_; ///< Likewise.
     Threads threads_;
     Shape shape_;
     std::vector<std::string> block_names_; ///< Empty for one that the result leaves out.

@@ -39,14 +39,15 @@ Run::Run(const Registry& registry, Problem problem, Options options)
     : outer_deadline_(registry.context().deadline), is_automatic_(is_automatic(options)),
       options_(suited_to(registry, problem, checked(std::move(options)))),
       registry_(for_one_run(registry, options_.time_limit)), problem_(std::move(problem)),
-      variables_(registry, problem_, options_.precision), threads_(options_.threads) {
+      variables_(registry, problem_, options_.precision),
+      outline_(std::make_shared<const Outline>(problem_)), threads_(options_.threads) {
     options_.x0 = variables_.from_user(options_.x0);
     if (const auto x = options_.warm_start.find("block0"); x != options_.warm_start.end())
         x->second = variables_.from_user(x->second);
     for (const Block& block : problem_.blocks)
         block_names_.push_back(block.auxiliary ? "" : block.name);
     threads_.run([&] {
-        if (is_automatic_ && begins_in_f32(problem_, options_)) {
+        if (is_automatic_ && begins_in_f32(problem_, *outline_, options_)) {
             try {
                 return begin(Precision::f32);
             } catch (const OutOfMemory&) {
@@ -69,17 +70,14 @@ void Run::begin(Precision precision) {
     const Spec& scheme = options_.scheme;
     const Plugin& plugin =
         scheme.plugin ? *scheme.plugin : registry_.find(Kind::scheme, scheme.name);
-    precisions_.emplace(registry_, problem_,
+    precisions_.emplace(registry_, outline_,
                         Plan{precision, choose_unknowns(options_), plugin.declaration.iterates},
                         options_.precision,
                         [this](const Array& z) { return variables_.as_written(z); });
     Start start = choose_start(engine(), problem_, options_);
     const bool is_warm = !options_.warm_start.empty() || !options_.y0.empty();
-    if (!precisions_->is_provisional()) { // The plugins have what they need of the inputs.
-        problem_ = {};
-        options_.x0 = options_.y0 = {};
-        options_.warm_start.clear();
-    }
+    if (!precisions_->is_provisional())
+        free_inputs();
     scheme_ = registry_.scheme(scheme, start.scheme);
     require_fitting_denoiser(engine(), *scheme_);
     const bool has_h = engine().spaces().back().is_of_h;
@@ -108,7 +106,13 @@ void Run::go_on_in_f64() {
         scheme_, registry_.scheme(options_.scheme, steps_for(engine(), {}, 1, options_)));
     convert_members(from, members(), engine());
     has_mixed_ = true;
+    free_inputs();
+}
+
+/// The plugins have what they need of them.
+void Run::free_inputs() {
     problem_ = {};
+    outline_.reset();
     options_.x0 = options_.y0 = {};
     options_.warm_start.clear();
 }

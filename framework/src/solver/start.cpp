@@ -28,16 +28,17 @@ Array fitted(const Array& given, const Shape& shape, const std::string& name) {
 std::vector<Array> given_starts(const Engine& engine, const Problem& problem,
                                 const Options& options) {
     std::vector<Array> starts;
-    for (const Block& block : Outline(problem).blocks) {
-        const Shape& shape = engine.spaces()[starts.size()].shape;
-        if (const auto earlier = options.warm_start.find(fmt::format("block{}", starts.size()));
+    for (std::size_t b = 0; b < engine.parts(Side::primal); ++b) {
+        const Shape& shape = engine.spaces()[b].shape;
+        const Array& own = start_of(problem, b);
+        if (const auto earlier = options.warm_start.find("block" + std::to_string(b));
             earlier != options.warm_start.end())
             starts.push_back(fitted(earlier->second, shape, "x of `warm_start`"));
-        else if (starts.empty())
-            starts.push_back(fitted(options.x0.empty() ? block.x0 : options.x0, shape, "`x0`"));
+        else if (b == 0)
+            starts.push_back(fitted(options.x0.empty() ? own : options.x0, shape, "`x0`"));
         else
             starts.push_back(
-                fitted(block.x0, shape, "the start of the block '" + block.name + "'"));
+                fitted(own, shape, "the start of the block '" + problem.blocks[b].name + "'"));
     }
     return starts;
 }

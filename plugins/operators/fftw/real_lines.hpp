@@ -25,10 +25,12 @@ public:
           tasks_((lines_ + width_ - 1) / width_, wide + width_ * pitch_),
           forward_(make_plan(FFTW_FORWARD)), backward_(make_plan(FFTW_BACKWARD)), cosines_(pitch_),
           sines_(pitch_) {
+        const double modulus = 1 / std::sqrt(2.0 * double(length));
+        const std::complex<double> hartley = std::polar(modulus, std::numbers::pi / 4);
         for (std::size_t k = 0; k < length; ++k) {
-            const double angle =
-                std::numbers::pi * (cosine ? -0.5 * double(k) / double(length) : 0.25);
-            const std::complex<double> w = std::polar(1 / std::sqrt(2.0 * double(length)), angle);
+            const std::complex<double> w =
+                cosine ? std::polar(modulus, std::numbers::pi * (-0.5 * double(k) / double(length)))
+                       : hartley;
             cosines_[2 * k] = cosines_[2 * k + 1] = T(w.real());
             sines_[2 * k] = -(sines_[2 * k + 1] = T(w.imag()));
         }

@@ -7,15 +7,22 @@
 
 namespace proxkit::support {
 
-/// The factor that takes a vector of this squared length into the ball.
+/// `take` times the factor that brings a vector of this squared length into the ball. Inside, that
+/// is `take` itself. The length must be above 0, and `take` too.
 template <Real T>
-simd::Batch<T> share_in_ball(simd::Batch<T> squares, simd::Batch<T> radius) {
+simd::Batch<T> share_in_ball(simd::Batch<T> squares, T radius, T take) {
     using Batch = simd::Batch<T>;
-    using Limits = std::numeric_limits<T>;
+#if defined(__AVX2__) && !defined(__AVX512F__)
+    if constexpr (std::same_as<T, float>) { // One step of Newton's, with the factors folded in.
+        const Batch guess = _mm256_rsqrt_ps(squares), half(take * radius / 2);
+        return simd::min(Batch(take),
+                         guess * simd::fma(squares * guess * guess, -half, T(3) * half));
+    }
+#endif
     if constexpr (sizeof(Batch) <= 32) // The divider then keeps up, and works beside the rest.
-        return radius / simd::max(simd::sqrt(squares), radius);
-    squares = simd::min(simd::max(squares, Batch(Limits::min())), Batch(Limits::max()));
-    return simd::min(Batch(T(1)), radius * simd::inverse_sqrt(squares));
+        return take * (Batch(radius) / simd::max(simd::sqrt(squares), Batch(radius)));
+    squares = simd::min(squares, Batch(std::numeric_limits<T>::max()));
+    return take * simd::min(Batch(T(1)), radius * simd::inverse_sqrt(squares));
 }
 
 /// Consecutive lines of x, each of at least a batch.
@@ -54,10 +61,11 @@ template <bool Shifts, std::size_t Count, Real T, std::size_t Axes>
                 const Batch own = v[k][axis] =
                     simd::fma(Batch(steps[axis]), ahead - simd::load(band.x + i),
                               Shifts ? y + read(ascent.shift, axis, i) : y);
-                shares[k] = axis == 0 ? own * own : simd::fma(own, own, shares[k]);
+                shares[k] = simd::fma(own, own,
+                                      axis == 0 ? Batch(std::numeric_limits<T>::min()) : shares[k]);
             }
         for (Batch& share : shares)
-            share = ascent.take * share_in_ball<T>(share, Batch(ascent.radius));
+            share = share_in_ball(share, ascent.radius, ascent.take);
         for (std::size_t k = 0, i = first; k < Count; ++k, i += lanes)
             for (std::size_t axis = 0; axis < Axes; ++axis)
                 v[k][axis] =

@@ -2,6 +2,8 @@
 
 #include <proxkit/elementwise.hpp>
 
+#include <array>
+
 /// Loops over whole arrays, threaded and vectorised. No result depends on the thread count.
 namespace proxkit::support {
 
@@ -48,12 +50,34 @@ double norm(std::span<const T> a) {
     return std::sqrt(dot(a, a));
 }
 
+/// A few dozen squares are added in T, which is faster and loses little, unless they leave its
+/// range.
 template <Real T>
 double distance(std::span<const T> a, std::span<const T> b) {
-    return std::sqrt(sum_over(a.size(), [=](std::size_t i) {
-        const double gap = a[i] - b[i];
-        return gap * gap;
-    }));
+    constexpr std::size_t few = 1024, chains = 32;
+    const std::size_t whole = a.size() / few * few;
+    const auto in_double = [=](std::size_t first, std::size_t count) {
+        return lane_sum(count, [=](std::size_t i) {
+            const double gap = a[first + i] - b[first + i];
+            return gap * gap;
+        });
+    };
+    const auto of_block = [=](std::size_t first) {
+        std::array<T, chains> sums{};
+        for (std::size_t i = first; i < first + few; i += chains)
+#pragma omp simd
+            for (std::size_t k = 0; k < chains; ++k)
+                sums[k] += (a[i + k] - b[i + k]) * (a[i + k] - b[i + k]);
+        const double quick = lane_sum(chains, [&](std::size_t k) { return double{sums[k]}; });
+        return quick > 1e-25 && quick < 1e35 ? quick : in_double(first, few);
+    };
+    const double squares = parallel_sum((whole + grain - 1) / grain, [&](std::size_t task) {
+        double sum = 0;
+        for (std::size_t i = task * grain; i < std::min(whole, (task + 1) * grain); i += few)
+            sum += of_block(i);
+        return sum;
+    });
+    return std::sqrt(squares + in_double(whole, a.size() - whole));
 }
 
 /// out = factor·a, where `out` may be `a`.
