@@ -1,3 +1,4 @@
+#include "engine/ascent.hpp"
 #include "evidence.hpp"
 #include "linalg/curvature.hpp"
 
@@ -36,7 +37,7 @@ bool may_hide_error(const Point& point, double size, double allowed, double step
         if (side == Side::primal)
             return point.prox_f_conjugate(of_f, plus_pull(push + of_f * point.x, -1));
         const Vector pushed = point.y + push + Factor(dear_kinks) * image;
-        return either(cheap, point.ascend(pushed, Factor(cheap_kinks), point.x),
+        return either(cheap, ascend_from(pushed, point.y, push, Factor(cheap_kinks), point.x),
                       point.prox_g_conjugate(Factor(dear_kinks), pushed));
     };
 

@@ -48,8 +48,6 @@ public:
             image = Linearised::image_of({step.from, step.from});
         ++age_;
         ++count_;
-        if (count_ == 2 && path_ == Path::adaptive && anchor_.f.point.handle())
-            look_for_pinned_x(image);
         if (age_ == 1 && !anchor_.f.point.handle())
             anchor_ = image.at;
         if (age_ == 0)
@@ -60,6 +58,8 @@ public:
             pull_towards_anchor(step);
         else if (path_ == Path::adaptive)
             relax(image);
+        if (count_ == 2 && age_ == 2 && path_ == Path::adaptive)
+            look_for_pinned_x();
         return step;
     }
 
@@ -104,10 +104,10 @@ private:
 
     /// If f's set has held x still from the start, as when every coefficient is measured, only y
     /// has a way to go, and σ need not wait for an epoch's end to grow.
-    void look_for_pinned_x(const Image& image) {
+    void look_for_pinned_x() {
         if (!scheme_.f_traits().indicator || scheme_.steps_given())
             return;
-        first_move_ = {{anchor_.f.point, anchor_.g.slope}, image.step.to};
+        first_move_ = {{anchor_.f.point, anchor_.g.slope}, {scheme_.x, scheme_.y}};
         engine_.after_step = [this] {
             if (linearised_.is_overwhelmed(first_move_)) {
                 age_ = epoch::shortest;
@@ -142,7 +142,8 @@ private:
 
     void end_epoch(Image end) {
         iteration().measure(anchor_, end, age_);
-        end.at.g.slope = late_copy(end.at.g.slope);
+        if (!engine_.is_light())
+            end.at.g.slope = late_copy(end.at.g.slope);
         move_to(end);
         last_anchor_ = std::exchange(anchor_, end.at);
         last_age_ = std::exchange(age_, 0);

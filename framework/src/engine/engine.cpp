@@ -16,9 +16,13 @@ constexpr std::size_t copy_grain = 1 << 17;
 template <class From, class To>
 void copy_in_parallel(std::span<From> from, To* to) {
     parallel_ranges(from.size(), copy_grain, [&](std::size_t begin, std::size_t end) {
+        if constexpr (std::same_as<const From, const To>) {
+            std::copy(&from[begin], from.data() + end, to + begin);
+        } else {
 #pragma omp simd
-        for (std::size_t i = begin; i < end; ++i)
-            to[i] = static_cast<To>(from[i]);
+            for (std::size_t i = begin; i < end; ++i)
+                to[i] = static_cast<To>(from[i]);
+        }
     });
 }
 

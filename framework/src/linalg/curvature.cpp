@@ -54,8 +54,10 @@ Vector Curvature::secants(Side side, double scale) const {
         pushes.push_back(scale * probe.push);
         inverses.push_back(1 / (2 * pushes.back()));
     }
-    const Vector push = constant(engine_, side, Factor(pushes));
-    return Factor(inverses) * (response_(side, push) - response_(side, -push));
+    const auto response = [&](double sign) {
+        return response_(side, constant(engine_, side, Factor(pushes, sign)));
+    };
+    return Factor(inverses) * (response(1) - response(-1));
 }
 
 void Curvature::measure(Side side) {

@@ -166,16 +166,19 @@ void Run::deliver(Verdict verdict, Result& result) {
     for (std::size_t b = 0; b < block_names_.size(); ++b)
         if (!block_names_[b].empty())
             result.blocks[block_names_[b]] = b == 0 ? result.x : home.read(x, {b, b + 1});
+    const Array y = options_.keep_y ? engine().read(w.y, engine().terms_of_g()) : Array();
     if (options_.keep_y)
-        result.y = engine().read(w.y, engine().terms_of_g()).as(options_.precision);
+        result.y = y.as(options_.precision);
     if (registry_.context().gives_warm_start && status != Status::diverged)
-        result.warm_start = warm_start(result.x, w);
+        result.warm_start = warm_start(result.x, y, w);
 }
 
-WarmStart Run::warm_start(const Array& x, const Iterate& w) const {
+/// `y` is what has been read of w.y, if anything.
+WarmStart Run::warm_start(const Array& x, const Array& y, const Iterate& w) const {
     if (scheme_->planned_steps() > 0)
         return {{cold_start, Array(std::vector{0.0})}};
-    WarmStart start{{"block0", x}, {"y", engine().read(w.y)}};
+    const bool is_whole = y.size() == engine().shape(Side::dual).size();
+    WarmStart start{{"block0", x}, {"y", is_whole ? y : engine().read(w.y)}};
     for (std::size_t b = 1; b < engine().parts(Side::primal); ++b)
         start[fmt::format("block{}", b)] = engine().read(w.x, {b, b + 1});
     if (const auto* restarted = dynamic_cast<const RestartedScheme*>(scheme_.get()))

@@ -44,7 +44,7 @@ private:
     [[nodiscard]] std::optional<Verdict> limit_on_next_step() const;
     [[nodiscard]] Verdict iterate(std::vector<Record>& history);
     void deliver(Verdict verdict, Result& result);
-    [[nodiscard]] WarmStart warm_start(const Array& x, const Iterate& w) const;
+    [[nodiscard]] WarmStart warm_start(const Array& x, const Array& y, const Iterate& w) const;
     [[nodiscard]] double seconds() const { return earlier_seconds_ + Deadline::now() - resumed_; }
 
     double resumed_ = Deadline::now(), earlier_seconds_ = 0, seconds_of_set_up_ = 0;

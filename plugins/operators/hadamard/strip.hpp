@@ -25,8 +25,10 @@ struct Strip {
     /// and transforms again.
     void replace(Packed<T>& targets, T scale, bool fetch = true) const {
         if (rows <= registers)
-            return with_radix<registers>(
-                rows, [&]<std::size_t Radix>() { replacing_pass<Radix>(targets, scale, fetch); });
+            return with_radix<registers>(rows, [&]<std::size_t Radix>() {
+                fetch ? replacing_pass<Radix, true>(targets, scale)
+                      : replacing_pass<Radix, false>(targets, scale);
+            });
         const std::size_t part = outer_pass(fetch);
         for (std::size_t row = 0; row < rows; row += part)
             Strip{x + row * stride, part, stride}.replace(targets, scale, false);
@@ -56,9 +58,8 @@ private:
     }
 
     /// All of replace() without leaving the registers.
-    template <std::size_t Radix>
-    [[gnu::flatten, gnu::noinline]] void replacing_pass(Packed<T>& targets, T scale,
-                                                        bool fetch) const {
+    template <std::size_t Radix, bool Fetches>
+    [[gnu::flatten, gnu::noinline]] void replacing_pass(Packed<T>& targets, T scale) const {
         const std::size_t step = stride;
         Packed<T> stream = targets; // A copy stays in registers.
         for (T* column = x; column < x + width; column += lanes<T>) {
@@ -66,7 +67,7 @@ private:
             group.transform_across_batches();
             // Unless it is told, GCC calls this, and keeps the group in memory.
             unrolled<Radix>([&](std::size_t i) __attribute__((always_inline)) {
-                if (fetch)
+                if constexpr (Fetches)
                     prefetch_to_write(column + i * step + width);
                 if (i * lanes<T> % (cache_line / sizeof(T)) == 0)
                     prefetch(stream.values + 4 * width);

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Mapping
 from functools import partial
+from operator import attrgetter
 from typing import Any, Literal, TypedDict, Unpack
 
 import numpy as np
@@ -142,7 +143,7 @@ def _result_of(fields: dict[str, Any], has_objective: bool, notices: tuple[str, 
 
 
 def knows_objective(problem: Problem) -> bool:
-    return not any(part._hides_objective for part in problem._parts())
+    return not any(map(attrgetter("_hides_objective"), problem._parts()))
 
 
 def is_as_asked(result: Result, options: Mapping[str, object]) -> bool:

@@ -3,6 +3,7 @@
 import difflib
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
+from functools import cached_property
 from types import MappingProxyType
 from typing import Any, ClassVar, Generic, Self, TypeVar
 
@@ -30,7 +31,7 @@ class Spec(ABC, Generic[Made]):
         self._arguments: dict[str, Any] = {}
         self._made: tuple[object, Made] | None = None
         self._lowered: _core.Spec | None = None
-        parameters = self._parameters()
+        parameters = self._parameters
         for given, value in arguments.items():
             name = self._checked_name(given, parameters)
             if value is not None:
@@ -54,12 +55,15 @@ class Spec(ABC, Generic[Made]):
         return f"proxkit.{self._kind.name}({self._source!r}{given})"
 
     def __getstate__(self) -> dict[str, object]:
-        return {**vars(self), "_made": None, "_lowered": None}
+        state = {**vars(self), "_made": None, "_lowered": None}
+        state.pop("_parameters", None)
+        return state
 
     @property
     def _label(self) -> str:
         return f"{self._kind.name} '{self.name}'"
 
+    @cached_property
     def _parameters(self) -> dict[str, Parameter]:
         if isinstance(self._source, str):
             return declaration(self._kind, self._source).parameters
@@ -75,14 +79,14 @@ class Spec(ABC, Generic[Made]):
         return name
 
     def _lack_of(self, name: str) -> Error:
-        parameter = self._parameters()[name]
+        parameter = self._parameters[name]
         return Error(f"{self._label}: it needs {name}, {parameter.rule}. {parameter.help}")
 
     def _with(self, arguments: dict[str, object]) -> tuple[Self, dict[str, object]]:
         """A twin with these arguments changed, and their lowered values. None leaves one out."""
         twin = object.__new__(type(self))
         vars(twin).update(vars(self), _arguments=dict(self._arguments), _made=None, _lowered=None)
-        parameters = self._parameters()
+        parameters = self._parameters
         changes: dict[str, object] = {}
         for given, value in arguments.items():
             parameter = parameters[name := self._checked_name(given, parameters)]
@@ -110,7 +114,7 @@ class Spec(ABC, Generic[Made]):
 
     def _lower(self) -> _core.Spec:
         """The same for the compiled module."""
-        parameters = self._parameters()
+        parameters = self._parameters
         return _core.spec(
             self.name,
             {parameters[k].name: self._lowered_one(k, parameters[k]) for k in self._arguments},

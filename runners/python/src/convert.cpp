@@ -60,18 +60,22 @@ Array borrow(nb::handle array) {
     throw nb::type_error("an array must be of single or double precision");
 }
 
+const void* data_of(const Array& array) {
+    return array.precision() == Precision::f32
+               ? static_cast<const void*>(array.values<float>().data())
+               : array.values<double>().data();
+}
+
 nb::object give_away(Array array) {
     auto owned = std::make_unique<Array>(std::move(array));
     const Array& held = *owned;
     const nb::capsule owner(owned.release(),
                             [](void* pointer) noexcept { delete static_cast<Array*>(pointer); });
-    const void* data = held.precision() == Precision::f32
-                           ? static_cast<const void*>(held.values<float>().data())
-                           : held.values<double>().data();
     const Shape& shape = held.shape();
     // NOLINTNEXTLINE(cppcoreguidelines-pro-type-const-cast): NumPy is now the only owner.
-    return nb::ndarray<nb::numpy>(const_cast<void*>(data), shape.rank(), shape.extents().data(),
-                                  owner, nullptr, dtype_of(held.precision(), shape.is_complex()))
+    return nb::ndarray<nb::numpy>(const_cast<void*>(data_of(held)), shape.rank(),
+                                  shape.extents().data(), owner, nullptr,
+                                  dtype_of(held.precision(), shape.is_complex()))
         .cast();
 }
 

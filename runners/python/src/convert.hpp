@@ -28,6 +28,7 @@ Space to_space(const Shape& shape);
 
 /// Shares the memory of a NumPy array, and keeps it alive. None gives an empty array.
 Array borrow(nb::handle array);
+const void* data_of(const Array& array);
 /// A writable NumPy array over the same memory, so nobody else may hold `array`.
 nb::object give_away(Array array);
 /// The same for an array that others may hold.

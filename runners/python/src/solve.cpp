@@ -113,16 +113,20 @@ nb::dict to_dict(Result result, const std::vector<Block>& order, const std::stri
     nb::dict fields, blocks;
     // A warm start may share its values with these, and must not change when they do.
     const auto own = [&](Array array) {
-        return result.warm_start.empty() ? give_away(std::move(array)) : copy_of(array);
+        const auto shares = [&](const auto& entry) {
+            return data_of(entry.second) == data_of(array);
+        };
+        return std::ranges::any_of(result.warm_start, shares) ? copy_of(array)
+                                                              : give_away(std::move(array));
     };
     const nb::object x = own(std::move(result.x));
     for (const Block& block : order)
         if (const auto found = result.blocks.find(block.name); found != result.blocks.end())
             blocks[block.name.c_str()] =
-                &block == &order.front() ? x : give_away(std::move(found->second));
+                &block == &order.front() ? x : own(std::move(found->second));
     fields["x"] = x;
     fields["blocks"] = blocks;
-    fields["y"] = give_away(std::move(result.y));
+    fields["y"] = own(std::move(result.y));
     fields["status"] = to_string(result.status);
     fields["evidence"] = to_string(result.evidence);
     fields["message"] = result.message;
