@@ -118,7 +118,7 @@ private:
 
     void relax(const Image& image) {
         const double rho = iteration().relaxation();
-        scheme_.x = scheme_.x + rho * (image.x - scheme_.x);
+        scheme_.x = combined(1 - rho, scheme_.x, rho, image.x);
         scheme_.y = blend(1 - rho, scheme_.y, rho, image.at.g.slope);
         if (xi_.handle())
             xi_ = xi_ + rho * (image.at.f.slope - xi_);
@@ -233,7 +233,7 @@ Step RestartedScheme::map(Factor taus, Factor sigmas) {
     const Vector pushed = sigmas.of_term(terms() - 1) == 0
                               ? Vector(x - taus * (gradient_h(x) + At(y, of_g())))
                               : plus_At(x, taus.times(-1), y);
-    const Vector x_next = prox_f(taus, pushed), x_bar = reflect(x_next, x);
+    const Vector x_next = prox_f(taus, pushed), x_bar = combined(2, x_next, -1, x);
     return {{x, y},
             {x_next, controller_->takes_pairs() ? ascend_twice(*this, taus, sigmas, y, x_bar)
                                                 : ascend(y, sigmas, x_bar)}};

@@ -205,28 +205,21 @@ void Engine::run(bool to_the_end) {
         if (sweep_.end > done) {
             sweep_.place(program);
             executor_->run(program, sweep_);
+            done = sweep_.end;
         } else {
-            run_whole(done);
+            run_whole(done++);
         }
-        for (const std::size_t end = std::max(sweep_.end, done + 1); done < end; ++done)
-            for (const std::size_t input : operations[done].inputs())
-                if (!program.is_held(input) &&
-                    std::cmp_equal(program.nodes[input].last_reader, done))
-                    program.discard(input);
     }
     operations.erase(operations.begin(), operations.begin() + static_cast<std::ptrdiff_t>(done));
 }
 
 void Engine::run_whole(std::size_t position) {
     const Operation& operation = program.operations[position];
-    Node& input = program.nodes[operation.in[0]];
-    const void* values = input.array.get();
-    if (operation.may_overwrite(operation.in[0]) && !program.is_held(operation.in[0]) &&
-        std::cmp_equal(input.last_reader, position))
-        program.nodes[operation.out].array = std::move(input.array);
-    else if (!operation.is_sum() && !operation.makes_token())
-        program.store(operation.out);
+    const void* values = program.nodes[operation.in[0]].array.get();
+    if (operation.makes_vector())
+        program.store_output(position);
     executor_->run(program, operation, values);
+    program.discard_inputs(position);
 }
 
 } // namespace proxkit::detail

@@ -221,6 +221,9 @@ void require_fit(const Engine& engine, Factor factor, Side side);
 /// f*(v) of a primal vector, or g*(v) of a dual one.
 Sum conjugate_value(Engine& engine, const Vector& v);
 
+/// α·a + β·b, with less work than a Combination takes to record.
+Vector combined(double alpha, const Vector& a, double beta, const Vector& b);
+
 /// The vector with one value in each part, and the product of two, entry by entry.
 Vector constant(Engine& engine, Side side, Factor value);
 Vector times(const Vector& a, const Vector& b);

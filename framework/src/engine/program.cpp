@@ -135,6 +135,22 @@ void Program::store(std::size_t node) {
     pool_[space].pop_back();
 }
 
+void Program::store_output(std::size_t position) {
+    const Operation& operation = operations[position];
+    Node& out = nodes[operation.out];
+    for (const std::size_t input : operation.inputs())
+        if (ends_at(input, position) && nodes[input].space == out.space &&
+            operation.may_overwrite(input) && nodes[input].array)
+            return out.array.swap(nodes[input].array);
+    store(operation.out);
+}
+
+void Program::discard_inputs(std::size_t position) {
+    for (const std::size_t input : operations[position].inputs())
+        if (ends_at(input, position))
+            discard(input);
+}
+
 void Program::discard(std::size_t node) {
     if (nodes[node].array)
         pool_[nodes[node].space].push_back(std::move(nodes[node].array));

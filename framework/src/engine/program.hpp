@@ -70,11 +70,11 @@ struct Operation {
     }
     [[nodiscard]] bool is_blend() const { return kind == Kind::combine && count == 2; }
     [[nodiscard]] bool is_sum() const { return kind >= Kind::value; }
-    [[nodiscard]] bool makes_token() const { return kind == Kind::absorb || kind == Kind::finish; }
+    [[nodiscard]] bool makes_vector() const { return !is_sum() && kind != Kind::absorb && kind != Kind::finish; }
     [[nodiscard]] bool is_map() const { return kind >= Kind::apply && kind <= Kind::ascend; }
     /// Whether the output may take the place of this input.
     [[nodiscard]] bool may_overwrite(std::size_t input) const {
-        return !is_sum() && !makes_token() && !(is_map() && input == in[0]);
+        return makes_vector() && !(is_map() && input == in[0]);
     }
 
     [[nodiscard]] bool may_take_tiles(const Layout& layout) const {
@@ -87,9 +87,9 @@ struct Operation {
                                     kind == Kind::conjugate_value;
         return !calls_function || layout.spaces[callee].function_takes_tiles;
     }
-    /// Whether it reads the tiles on each side. A single tile is its own neighbour.
+    /// Whether it reads the tiles on each side.
     [[nodiscard]] bool is_stencil(const Layout& layout) const {
-        return is_map() && layout.maps[callee].traits.slab > 0 && layout.tiles > 1;
+        return is_map() && layout.maps[callee].traits.slab > 0;
     }
 };
 
@@ -125,6 +125,10 @@ public:
     }
     [[nodiscard]] bool is_held(std::size_t node) const { return nodes[node].results > 0; }
 
+    [[nodiscard]] bool ends_at(std::size_t node, std::size_t position) const {
+        return std::cmp_equal(nodes[node].last_reader, position) && !is_held(node);
+    }
+
     [[nodiscard]] int holders_of(std::size_t node) const;
 
     /// Null if it has run.
@@ -142,7 +146,11 @@ public:
 
     /// Whole arrays come from a pool, which stops growing once the steps repeat.
     void store(std::size_t node);
-    void discard(std::size_t node);
+    /// The output of the operation at this position. It takes the array of an input that it reads
+    /// last, if it may.
+    void store_output(std::size_t position);
+    /// Those that nothing needs after it.
+    void discard_inputs(std::size_t position);
     void empty_pool();
 
     const Layout layout;
@@ -159,6 +167,7 @@ private:
         return result.is_dual ? layout.terms() : layout.blocks;
     }
 
+    void discard(std::size_t node);
     [[gnu::noinline]] void free_result(std::size_t result);
 
     /// The node of each part that is not set. No operation has it, and its count means nothing.

@@ -47,25 +47,30 @@ void Sweep::gather(Program& program, std::size_t first) {
     while (limit < std::min(program.operations.size(), first + most_operations) &&
            program.operations[limit].takes_tiles)
         ++limit;
-    begin = end = first;
-    if (limit == first)
-        return;
+    begin = first;
+    end = limit;
+    if (limit > first && layout.tiles > 1)
+        find_stages(program, limit);
+}
+
+/// Ends the sweep before the first operation that would be too deep.
+void Sweep::find_stages(Program& program, std::size_t limit) {
+    const Layout& layout = program.layout;
     tiles = layout.tiles;
     runs = runs_for(layout);
-    const auto rest = std::span(program.operations).subspan(first);
-    const int deepest =
-        tiles == 1 ? 0 : deepest_stage(layout, runs, std::ranges::any_of(rest, &Operation::is_sum));
+    const auto rest = std::span(program.operations).subspan(begin);
+    const int deepest = deepest_stage(layout, runs, std::ranges::any_of(rest, &Operation::is_sum));
     const auto reset = [&](std::size_t node) {
         program.nodes[node].stage = -1;
         program.nodes[node].reach = 0;
     };
-    for (const Operation& operation : rest.first(limit - first)) {
+    for (const Operation& operation : rest.first(limit - begin)) {
         reset(operation.out);
         std::ranges::for_each(operation.inputs(), reset);
     }
 
     last_stage = 0;
-    for (; end < limit; ++end) {
+    for (end = begin; end < limit; ++end) {
         Operation& operation = program.operations[end];
         const bool stencil = operation.is_stencil(layout);
         if (stencil && program.nodes[operation.in[0]].stage == last_stage) {
@@ -83,30 +88,52 @@ void Sweep::gather(Program& program, std::size_t first) {
 
 void Sweep::place(Program& program) {
     slots = sums = 0;
-    free_slots_.clear();
     tasks.clear();
+    tiles == 1 ? place_whole(program) : place_in_tiles(program);
+}
+
+/// The output's place is still to be set.
+Sweep::Task& Sweep::add_task(Program& program, const Operation& operation) {
+    Node& out = program.nodes[operation.out];
+    const bool follows = operation.is_blend() && !tasks.empty() && !tasks.back().follows &&
+                         tasks.back().operation.is_blend() &&
+                         tasks.back().out.space == &program.layout.spaces[out.space];
+    if (follows)
+        tasks.back().leads = true;
+    Task& task = tasks.emplace_back(operation);
+    task.follows = follows;
+    for (std::size_t j = 0; j < operation.count; ++j)
+        task.in[j] = place_of(program.nodes[operation.in[j]], program.layout);
+    if (operation.is_sum())
+        out.slot = sums++;
+    return task;
+}
+
+/// Operations on a single tile run one after the other, so an array is free once it has been read.
+void Sweep::place_whole(Program& program) {
+    for (std::size_t position = begin; position < end; ++position) {
+        const Operation& operation = program.operations[position];
+        Task& task = add_task(program, operation);
+        if (operation.makes_vector())
+            program.store_output(position);
+        task.out = place_of(program.nodes[operation.out], program.layout);
+        program.discard_inputs(position);
+    }
+}
+
+void Sweep::place_in_tiles(Program& program) {
+    free_slots_.clear();
     start.clear();
     for (std::size_t run = 0; run <= runs; ++run)
         start.push_back(tiles * run / runs);
     for (std::size_t position = begin; position < end; ++position) {
         const Operation& operation = program.operations[position];
         Node& out = program.nodes[operation.out];
-        const bool follows = operation.is_blend() && !tasks.empty() && !tasks.back().follows &&
-                             tasks.back().operation.is_blend() &&
-                             tasks.back().out.space == &program.layout.spaces[out.space];
-        if (follows)
-            tasks.back().leads = true;
-        Task& task = tasks.emplace_back(operation);
-        task.follows = follows;
-        for (std::size_t j = 0; j < operation.count; ++j)
-            task.in[j] = place_of(program.nodes[operation.in[j]], program.layout);
-
+        Task& task = add_task(program, operation);
         for (const std::size_t input : operation.inputs())
             if (operation.may_overwrite(input))
                 free_slot_if_read_last(program.nodes[input], position);
-        if (operation.is_sum()) {
-            out.slot = sums++;
-        } else if (operation.makes_token()) {
+        if (!operation.makes_vector()) {
             out.stage = -1; // It needs no room.
         } else if (program.is_held(operation.out) || std::cmp_greater_equal(out.last_reader, end)) {
             take_over_array(program, position);
@@ -122,6 +149,9 @@ void Sweep::place(Program& program) {
             if (!operation.may_overwrite(input))
                 free_slot_if_read_last(program.nodes[input], position);
     }
+    // They go back to the pool, from which nothing is taken until the sweep has run.
+    for (std::size_t position = begin; position < end; ++position)
+        program.discard_inputs(position);
     streams.clear();
     if (tiles * program.layout.slot_bytes > most_bytes_nearby)
         find_streams();
@@ -149,8 +179,7 @@ void Sweep::take_over_array(Program& program, std::size_t position) {
     for (std::size_t reader = position + 1; reader-- > begin;)
         for (const std::size_t input : program.operations[reader].inputs()) {
             Node& old = program.nodes[input];
-            if (old.array && old.space == out.space && !program.is_held(input) &&
-                std::cmp_equal(old.last_reader, reader) && old.reach <= operation.stage &&
+            if (old.array && old.space == out.space && program.ends_at(input, reader) && old.reach <= operation.stage &&
                 (reader < position || operation.may_overwrite(input))) {
                 out.array = std::move(old.array);
                 return;

@@ -62,6 +62,10 @@ public:
     std::vector<Stream> streams;
 
 private:
+    void find_stages(Program& program, std::size_t limit);
+    Task& add_task(Program& program, const Operation& operation);
+    void place_whole(Program& program);
+    void place_in_tiles(Program& program);
     void find_streams();
     void take_over_array(Program& program, std::size_t position);
     void free_slot_if_read_last(const Node& node, std::size_t position);

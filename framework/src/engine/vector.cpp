@@ -96,6 +96,19 @@ Vector::Vector(const Combination& combination) {
     }
 }
 
+Vector detail::combined(double alpha, const Vector& a, double beta, const Vector& b) {
+    if (alpha == 0 || beta == 0 || a.handle().id() == b.handle().id())
+        return alpha * a + beta * b;
+    Engine& engine = a.handle().engine();
+    const Side side = common_side(a, b);
+    if (engine.precision() == Precision::f32)
+        round_to_sum_of_one(alpha, beta);
+    return Vector(gathered(engine, side, [&](std::size_t part) {
+        return recorded(engine, engine.space_of(side, part),
+                        {.count = 2, .in = {part_of(a, part), part_of(b, part)}, .factors = {alpha, beta}});
+    }));
+}
+
 void Combination::add(const Term& term) {
     common_side(terms_[0].vector, term.vector);
     for (Term& own : std::span(terms_).first(count_))

@@ -61,7 +61,8 @@ void Job::resume() {
     if (!options_.resume.empty())
         run_ = from_checkpoint(registry_, std::exchange(options_.resume, {}), run_.fingerprint,
                                problem_.estimates, run_.parts.size());
-    const bool same_goal = std::exchange(run_.goal, goal_of(options_)) == goal_of(options_);
+    const std::string goal = run_.fingerprint.empty() ? "" : goal_of(options_);
+    const bool same_goal = std::exchange(run_.goal, goal) == goal;
     for (std::size_t k = 0; k < run_.parts.size(); ++k)
         if (needs_steps(run_.parts[k], options_, same_goal))
             queue_.push_back(k);
