@@ -70,7 +70,9 @@ struct Operation {
     }
     [[nodiscard]] bool is_blend() const { return kind == Kind::combine && count == 2; }
     [[nodiscard]] bool is_sum() const { return kind >= Kind::value; }
-    [[nodiscard]] bool makes_vector() const { return !is_sum() && kind != Kind::absorb && kind != Kind::finish; }
+    [[nodiscard]] bool makes_vector() const {
+        return !is_sum() && kind != Kind::absorb && kind != Kind::finish;
+    }
     [[nodiscard]] bool is_map() const { return kind >= Kind::apply && kind <= Kind::ascend; }
     /// Whether the output may take the place of this input.
     [[nodiscard]] bool may_overwrite(std::size_t input) const {

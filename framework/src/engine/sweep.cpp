@@ -179,7 +179,8 @@ void Sweep::take_over_array(Program& program, std::size_t position) {
     for (std::size_t reader = position + 1; reader-- > begin;)
         for (const std::size_t input : program.operations[reader].inputs()) {
             Node& old = program.nodes[input];
-            if (old.array && old.space == out.space && program.ends_at(input, reader) && old.reach <= operation.stage &&
+            if (old.array && old.space == out.space && program.ends_at(input, reader) &&
+                old.reach <= operation.stage &&
                 (reader < position || operation.may_overwrite(input))) {
                 out.array = std::move(old.array);
                 return;

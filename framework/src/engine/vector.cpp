@@ -104,8 +104,9 @@ Vector detail::combined(double alpha, const Vector& a, double beta, const Vector
     if (engine.precision() == Precision::f32)
         round_to_sum_of_one(alpha, beta);
     return Vector(gathered(engine, side, [&](std::size_t part) {
-        return recorded(engine, engine.space_of(side, part),
-                        {.count = 2, .in = {part_of(a, part), part_of(b, part)}, .factors = {alpha, beta}});
+        return recorded(
+            engine, engine.space_of(side, part),
+            {.count = 2, .in = {part_of(a, part), part_of(b, part)}, .factors = {alpha, beta}});
     }));
 }
 

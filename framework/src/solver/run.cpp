@@ -183,6 +183,7 @@ WarmStart Run::warm_start(const Array& x, const Array& y, const Iterate& w) cons
         start[fmt::format("block{}", b)] = engine().read(w.x, {b, b + 1});
     if (const auto* restarted = dynamic_cast<const RestartedScheme*>(scheme_.get()))
         start.merge(restarted->steps_to_hand_on());
+    rule_->hand_on(start);
     return start;
 }
 

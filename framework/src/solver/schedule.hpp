@@ -11,8 +11,14 @@ namespace proxkit::detail {
 /// error still falls.
 class Schedule {
 public:
-    Schedule(bool is_small, bool is_warm)
-        : is_small_(is_small), origin_(is_warm && !is_small ? -schedule::head_start : 0) {}
+    Schedule(bool is_small, bool is_warm, const EarlierSteps& earlier)
+        : is_small_(is_small), origin_(is_warm && !is_small ? -schedule::head_start : 0) {
+        for (const double pace : handed_on(earlier, "pace", 1))
+            pace_ = pace;
+    }
+
+    /// The steps that it took the error to fall by a factor of e, from the first check to the last.
+    void hand_on(EarlierSteps& steps) const { steps["pace"] = Array(std::vector{pace_}); }
 
     [[nodiscard]] bool is_due(std::size_t iteration) const {
         return static_cast<double>(iteration) >= next_;
@@ -28,7 +34,8 @@ public:
         const double steps = iteration - origin_, share = std::clamp(way / rate, densest, 1.0),
                      longest = std::max(longest_gap, longest_share * steps);
         const bool may_end_suddenly = is_x_held || is_small_ || origin_ > 0;
-        const double gap = std::max(share * steps, may_end_suddenly ? 0 : way);
+        const double gap =
+            by_pace(iteration, way, std::max(share * steps, may_end_suddenly ? 0 : way));
         next_ = iteration + std::floor(std::clamp(gap, 2.0, longest));
     }
     /// The steps so far tell nothing of those to come.
@@ -62,14 +69,32 @@ public:
     [[nodiscard]] Members state() {
         return {{"next-check", &next_},
                 {"origin", &origin_},
+                {"pace", &pace_},
+                {"first-way", &first_way_},
+                {"foreseen-end", &foreseen_end_},
                 {"least-error", &least_error_},
                 {"least-objective", &least_objective_},
                 {"last-gain", &last_gain_}};
     }
 
 private:
+    /// A run that goes on from another is expected to keep that one's pace. So its second check
+    /// comes shortly before the end that this foretells, to see how fast x moves, and the next one
+    /// there.
+    double by_pace(double iteration, double way, double gap) {
+        if (is_first() && std::isfinite(way)) {
+            first_way_ = way;
+            foreseen_end_ = std::ceil(iteration + pace_ * way);
+            return std::max(gap, schedule::approach * foreseen_end_ - iteration);
+        }
+        if (first_way_ - way > 1)
+            pace_ = (iteration - 1) / (first_way_ - way);
+        return foreseen_end_ > iteration ? std::min(gap, foreseen_end_ - iteration) : gap;
+    }
+
     bool is_small_;
     double origin_, next_ = 1, least_error_ = 1e300, least_objective_ = 1e300, last_gain_ = 0;
+    double pace_ = 0, first_way_ = 0, foreseen_end_ = 0;
 };
 
 /// The share of a run that is done, for an error that falls about as 1/k².

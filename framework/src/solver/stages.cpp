@@ -88,7 +88,7 @@ void Run::begin(Precision precision) {
     if (options_.sigma && options_.tau && !options_.unsafe_steps && !has_h)
         check_steps(engine(), scheme_number("sigma"), scheme_number("tau"));
     rule_.emplace(options_, *precisions_, start.x_within_f, *scheme_, is_warm,
-                  registry_.context().is_trial);
+                  start.scheme.earlier_steps, registry_.context().is_trial);
     start.scheme.w = {};
     engine().free_memory();
 }

@@ -7,11 +7,12 @@
 namespace proxkit::detail {
 
 StoppingRule::StoppingRule(const Options& options, Precisions& precisions, const Vector& start,
-                           const Scheme& scheme, bool is_warm, bool is_trial)
+                           const Scheme& scheme, bool is_warm, const EarlierSteps& earlier_steps,
+                           bool is_trial)
     : precisions_(precisions), stop_(options.stop), is_trial_(is_trial),
       planned_(scheme.planned_steps()), tol_(options.tol.value_or(verdict::default_tolerance)),
       max_iter_(static_cast<double>(options.max_iter)),
-      schedule_(is_small(precisions.working()), is_warm),
+      schedule_(is_small(precisions.working()), is_warm, earlier_steps),
       earlier_(start, scheme.falls_back() && tol_ > 0),
       certifier_(precisions, tol_ > 0 ? tol_ : verdict::default_tolerance, options.certify),
       rays_(precisions) {}

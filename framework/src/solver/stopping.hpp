@@ -11,7 +11,8 @@ namespace proxkit::detail {
 class StoppingRule {
 public:
     StoppingRule(const Options& options, Precisions& precisions, const Vector& start,
-                 const Scheme& scheme, bool is_warm, bool is_trial);
+                 const Scheme& scheme, bool is_warm, const EarlierSteps& earlier_steps,
+                 bool is_trial);
 
     /// Whether the rule needs the residuals of this iteration, or its change.
     [[nodiscard]] bool is_check(std::size_t iteration) const {
@@ -58,6 +59,7 @@ public:
         return certifier_.certificate(w, static_cast<double>(record.iteration), record.objective);
     }
 
+    void hand_on(EarlierSteps& steps) const { schedule_.hand_on(steps); }
     [[nodiscard]] Members state();
     /// Lets go of the sums of the last step, which are of the engine that took it.
     void forget_step();
