@@ -19,10 +19,10 @@ Linearised::Linearised(const SchemeStart& start, Scheme scheme)
         if (const double bound = splitting_.g_traits(i).lipschitz.value_or(0);
             is_by_gradient(i) && bound > 0)
             sigmas_[i] = bound;
+    if (scheme_.takes_pairs) // x first sheds the noise of its projection, which no σ changes.
+        rising_updates_ = 1;
     if (start.is_warm)
         suit_warm_start(start.earlier_steps);
-    else if (scheme_.takes_pairs) // x first sheds the noise of its projection, which no σ changes.
-        rising_updates_ = 1;
     adopt();
     first_sigmas_ = sigmas_;
 }
@@ -155,7 +155,8 @@ void Linearised::hand_on(EarlierSteps& steps) const {
 /// suited its last small error, and would be too large a σ for the way from there to here.
 void Linearised::suit_warm_start(const EarlierSteps& earlier) {
     least_lead_ = start::least_warm_lead;
-    rising_updates_ = splitting_.f_traits().strong_convexity > 0 ? start::rising_updates : 0;
+    if (splitting_.f_traits().strong_convexity > 0)
+        rising_updates_ = start::rising_updates;
     const double natural = load(sigmas_, 0);
     if (const auto units = handed_on(earlier, "units", units_.size()),
         sigmas = handed_on(earlier, "sigmas", sigmas_.size());

@@ -28,20 +28,29 @@ double squared_norm_of_term(const Splitting& splitting, std::size_t i) {
 
 std::vector<double> curvatures_of_g(const Splitting& splitting, const Vector& x) {
     const Sum size = squared_norm(x);
-    Sum way, low, middle;
-    {
-        const Vector image = splitting.A(x);
+    detail::Engine& engine = x.handle().engine();
+    // A norm is least at 0, and half as high halfway there.
+    const bool are_norms = std::ranges::all_of(engine.spaces(detail::Side::dual),
+                                               [](auto& term) { return term.dual_radius > 0; });
+    Sum way, low, high;
+    if (const Vector image = splitting.A(x); are_norms) {
+        way = squared_norm(image);
+        high = splitting.g_value(image);
+    } else {
         const Vector best = splitting.prox_g(endless_step, image);
         way = squared_distance(image, best);
         low = splitting.g_value(best);
-        middle = splitting.g_value((image + best) / 2);
+        high = splitting.g_value((image + best) / 2);
     }
-    x.handle().engine().program.put_off_whole_calls();
+    engine.program.put_off_whole_calls();
+    const auto rise = [&](std::size_t i) {
+        return are_norms ? high.of_term(i) / 2 : high.of_term(i) - low.of_term(i);
+    };
     std::vector<double> result;
     for (std::size_t i = 0; i < splitting.terms(); ++i)
         result.push_back(splitting.g_traits(i).lacks_prox
                              ? splitting.g_traits(i).lipschitz.value_or(0)
-                             : curvature(middle.of_term(i) - low.of_term(i), way.of_term(i),
+                             : curvature(rise(i), way.of_term(i),
                                          squared_norm_of_term(splitting, i) * size.value()));
     return result;
 }

@@ -26,6 +26,12 @@ void copy_in_parallel(std::span<From> from, To* to) {
     });
 }
 
+Array array_on(const std::shared_ptr<void>& memory, const Shape& shape, Precision precision) {
+    if (precision == Precision::f32)
+        return {shape, static_cast<const float*>(memory.get()), memory};
+    return {shape, static_cast<const double*>(memory.get()), memory};
+}
+
 FunctionTraits common_traits(std::span<const Space> blocks) {
     FunctionTraits all = blocks[0].function;
     for (const Space& block : blocks.subspan(1)) {
@@ -142,9 +148,15 @@ Array Engine::read_scaled(const Vector& vector, Parts wanted,
         copy_in_parallel(values, place);
         std::ranges::transform(values, scales(space), place, rule);
     });
-    if (precision_ == Precision::f32)
-        return {whole, static_cast<const float*>(copy.get()), copy};
-    return {whole, static_cast<const double*>(copy.get()), copy};
+    return array_on(copy, whole, precision_);
+}
+
+Array Engine::take_first_block(const Vector& x) {
+    if (!scales(0).empty())
+        return read(x, {0, 1});
+    finish();
+    return array_on(std::exchange(program.nodes[program.node_of(x.handle().id())].array, {}),
+                    spaces()[0].shape, precision_);
 }
 
 Vector Engine::converted(const Vector& other) {

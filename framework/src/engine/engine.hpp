@@ -82,7 +82,9 @@ public:
     [[nodiscard]] Array read(const Vector& vector, Parts wanted = {}) {
         return read_scaled(vector, wanted, std::multiplies());
     }
-    /// The same for an image Ax.
+    /// The same with no copy, for a block that will never be read again.
+    [[nodiscard]] Array take_first_block(const Vector& x);
+    /// And for an image Ax.
     [[nodiscard]] Array read_image(const Vector& u, Parts wanted) {
         return read_scaled(u, wanted, std::divides());
     }

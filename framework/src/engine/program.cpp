@@ -7,7 +7,7 @@ namespace proxkit::detail {
 Program::Program(Layout cut)
     : layout(std::move(cut)), width_(std::max(layout.blocks, layout.terms())),
       pool_(layout.spaces.size()) {
-    constexpr std::size_t ample = 256;
+    constexpr std::size_t ample = 64;
     results_.reserve(ample);
     free_results_.reserve(ample);
     parts_.reserve(ample * width_);
@@ -17,7 +17,7 @@ Program::Program(Layout cut)
     free_nodes_.reserve(2 * ample * width_);
     operations.reserve(ample * width_);
     for (auto& arrays : pool_)
-        arrays.reserve(ample);
+        arrays.reserve(ample / 2);
 }
 
 int Program::make_result(bool dual) {

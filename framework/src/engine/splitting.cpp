@@ -108,14 +108,17 @@ Vector proxes_of(Engine& engine, Call kind, Side side, Factor step, const Vector
                 engine, space,
                 {.kind = what, .callee = space, .in = {node}, .factors = {step.of_term(part)}});
         };
-        if (!engine.spaces()[space].projects_by_tiles) {
+        if (!engine.spaces()[space].is_level_set) {
             call(kind);
             return node;
         }
         const double t = step.of_term(part);
         if (kind == Call::prox_conjugate) // Moreau's identity, in the engine's own passes.
             node = recorded(engine, space, {.in = {node}, .factors = {1 / t}});
-        std::ranges::for_each(std::array{Call::absorb, Call::finish, Call::emit}, call);
+        if (engine.spaces()[space].projects_by_tiles)
+            std::ranges::for_each(std::array{Call::absorb, Call::finish, Call::emit}, call);
+        else
+            call(Call::prox);
         if (kind == Call::prox_conjugate)
             node = recorded(engine, space,
                             {.count = 2, .in = {part_of(v, part), node}, .factors = {1, -t}});

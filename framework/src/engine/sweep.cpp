@@ -35,12 +35,6 @@ int deepest_stage(const Layout& layout, std::size_t runs, bool has_sums) {
 
 } // namespace
 
-Sweep::Sweep() {
-    tasks.reserve(most_operations);
-    streams.reserve(most_operations);
-    free_slots_.reserve(most_operations);
-}
-
 void Sweep::gather(Program& program, std::size_t first) {
     const Layout& layout = program.layout;
     std::size_t limit = first;
@@ -89,6 +83,7 @@ void Sweep::find_stages(Program& program, std::size_t limit) {
 void Sweep::place(Program& program) {
     slots = sums = 0;
     tasks.clear();
+    tasks.reserve(std::bit_ceil(end - begin));
     tiles == 1 ? place_whole(program) : place_in_tiles(program);
 }
 

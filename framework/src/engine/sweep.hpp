@@ -17,8 +17,6 @@ namespace proxkit::detail {
 /// Every tile of every operation is computed once, so no bit depends on the number of runs.
 class Sweep {
 public:
-    Sweep();
-
     /// Takes the operations from `first` on, as far as they fit in one pass.
     void gather(Program& program, std::size_t first);
 

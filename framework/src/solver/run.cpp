@@ -162,7 +162,8 @@ void Run::deliver(Verdict verdict, Result& result) {
     engine().free_memory();
     Engine& home = x.handle().engine();
     home.free_memory();
-    result.x = variables_.to_user(home.read(x, {0, 1}));
+    result.x =
+        variables_.to_user(&home == &engine() ? home.read(x, {0, 1}) : home.take_first_block(x));
     for (std::size_t b = 0; b < block_names_.size(); ++b)
         if (!block_names_[b].empty())
             result.blocks[block_names_[b]] = b == 0 ? result.x : home.read(x, {b, b + 1});

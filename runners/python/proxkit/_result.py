@@ -3,8 +3,8 @@
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
-from typing import Any, Literal, NamedTuple, TypeAlias, get_type_hints
+from dataclasses import MISSING, dataclass, field, fields
+from typing import Any, Literal, NamedTuple, Self, TypeAlias, get_type_hints
 
 import numpy as np
 
@@ -138,6 +138,13 @@ class Result:
     path: tuple["Result", ...] = field(default=(), repr=False)
     """For a list of weights, the result of each. x and y then have a new first axis."""
 
+    @classmethod
+    def _of(cls, given: dict[str, Any]) -> Self:
+        """The __init__ of a frozen dataclass takes several times as long."""
+        result = object.__new__(cls)
+        vars(result).update(_DEFAULTS, **given)
+        return result
+
     @property
     def converged(self) -> bool:
         return self.status == "converged"
@@ -153,3 +160,6 @@ class Result:
         }
         rows = [*facts.items(), *self.estimates.items(), *(("warning", w) for w in self.warnings)]
         return _notebook.html(rows, self.blocks or {"x": self.x})
+
+
+_DEFAULTS = {each.name: each.default for each in fields(Result) if each.default is not MISSING}

@@ -139,7 +139,8 @@ def _result_of(fields: dict[str, Any], has_objective: bool, notices: tuple[str, 
         fields["validation"] = Validation(*fields["validation"])
     if not has_objective:
         fields["objective"] = fields["history"].objective = math.nan
-    return Result(**fields, warnings=notices)
+    fields["warnings"] = notices
+    return Result._of(fields)
 
 
 def knows_objective(problem: Problem) -> bool:

@@ -158,8 +158,7 @@ nb::dict to_dict(Result result, const std::vector<Block>& order, const std::stri
         }
         fields["path"] = path;
     }
-    if (!result.estimates.empty())
-        fields["estimates"] = from_arguments(result.estimates);
+    fields["estimates"] = from_arguments(result.estimates);
     return fields;
 }
 
