@@ -112,7 +112,7 @@ private:
     }
 
     /// The lines of the last axis go in bands that cross no far edge of another.
-    template <bool Shifts, std::size_t Axes>
+    template <support::Form Kind, std::size_t Axes>
     void ascend_bands(const Window<T>& x, Ascent<T> ascent, Tile<T> out) const {
         std::array<T, Axes> steps{};
         for (std::size_t axis = 0; axis < Axes; ++axis)
@@ -133,13 +133,13 @@ private:
             }
             if (constexpr std::size_t together = Axes == 2 ? 4 : 2;
                 line % (together * simd::lanes<T>) == 0)
-                support::ascend_band<Shifts, together>(band, steps, ascent, out);
+                support::ascend_band<Kind, together>(band, steps, ascent, out);
             else
-                support::ascend_band<Shifts, 1>(band, steps, ascent, out);
+                support::ascend_band<Kind, 1>(band, steps, ascent, out);
             start += band.size;
             out = out.part(band.size, out.width - band.size);
             ascent.y = ascent.y.part(band.size, out.width);
-            if constexpr (Shifts)
+            if constexpr (Kind == support::Form::shifted)
                 ascent.shift = ascent.shift.part(band.size, out.width);
         }
     }
@@ -215,12 +215,15 @@ private:
         differences<true>(x, onto, out);
     }
     void do_ascend(const Window<T>& x, const Ascent<T>& ascent, Tile<T> out) const override {
-        const auto on_axes = [&]<bool Shifts>() {
-            axes_.size() == 2 ? ascend_bands<Shifts, 2>(x, ascent, out)
-                              : ascend_bands<Shifts, 3>(x, ascent, out);
+        using enum support::Form;
+        const auto on_axes = [&]<support::Form Kind>() {
+            axes_.size() == 2 ? ascend_bands<Kind, 2>(x, ascent, out)
+                              : ascend_bands<Kind, 3>(x, ascent, out);
         };
-        ascent.shift.data != nullptr ? on_axes.template operator()<true>()
-                                     : on_axes.template operator()<false>();
+        if (ascent.shift.data != nullptr)
+            return on_axes.template operator()<shifted>();
+        ascent.keep == -1 ? on_axes.template operator()<way>()
+                          : on_axes.template operator()<plain>();
     }
     void do_adjoint_tile(const Window<T>& y, Tile<T> out) const override {
         adjoint_differences<false>(y, {out, 1}, out);

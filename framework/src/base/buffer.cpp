@@ -1,3 +1,4 @@
+#include "spare_blocks.hpp"
 #include "stretch.hpp"
 
 #include <proxkit/buffer.hpp>
@@ -110,7 +111,8 @@ std::shared_ptr<void> on_its_own(std::size_t bytes, bool must_be_zeros) {
         return mapped(bytes);
     // The library's own aligned allocation is several times slower.
     std::size_t room = bytes + cache_line;
-    const auto whole = std::make_shared_for_overwrite<std::byte[]>(room); // NOLINT(*-c-arrays)
+    const auto whole = std::allocate_shared_for_overwrite<std::byte[]>(FromSpareBlocks<std::byte>(),
+                                                                       room); // NOLINT(*-c-arrays)
     void* start = whole.get();
     std::shared_ptr<void> memory(whole, std::align(cache_line, bytes, start, room));
     if (must_be_zeros)

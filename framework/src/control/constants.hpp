@@ -134,9 +134,9 @@ namespace schedule {
 inline constexpr double log_error_per_doubling = 9, log_error_if_small = 12, densest = 0.08;
 /// A warm start is past the first steps, in which the error falls fastest, and counts as so many.
 inline constexpr double head_start = 12;
-/// The share of the steps that an earlier run foretells, after which they are first checked.
-inline constexpr double approach = 0.85;
-/// But no check is later than this, so that a sudden end is not missed by much.
+/// An earlier run's pace is trusted for so many steps, and x is noted after this share of them.
+inline constexpr double longest_foreseen = 64, approach = 0.85;
+/// Else no check is later than this, so that a sudden end is not missed by much.
 inline constexpr double longest_gap = 24, longest_share = 0.25;
 /// A small problem is examined from here on, whatever its residuals say.
 inline constexpr double long_run = 100;

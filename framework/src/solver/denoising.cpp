@@ -7,14 +7,10 @@ namespace proxkit::detail {
 namespace {
 
 bool has_denoiser(const Registry& registry, const Problem& problem) {
-    const std::vector<const Plugin*> functions = registry.list(Kind::function);
     const auto denoises = [&](const Spec& spec) {
-        const auto serves = [&](const Plugin* plugin) {
-            return plugin->declaration.service == Service::denoising &&
-                   plugin->declaration.name == spec.name;
-        };
-        return spec.plugin ? spec.plugin->declaration.service == Service::denoising
-                           : std::ranges::any_of(functions, serves);
+        const Plugin& plugin =
+            spec.plugin ? *spec.plugin : registry.find(Kind::function, spec.name);
+        return plugin.declaration.service == Service::denoising;
     };
     return denoises(problem.f) || std::ranges::any_of(problem.terms, denoises, &Term::g) ||
            std::ranges::any_of(problem.blocks, denoises, &Block::f);

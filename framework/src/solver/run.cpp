@@ -38,9 +38,10 @@ void Run::take_step(Attention attention) {
     }
     Step step = guarded(scheme_->label(), [&] { return scheme_->step(); });
     ++record_.iteration;
+    const Vector waypoint = rule_->is_waypoint(record_.iteration) ? step.to.x : Vector();
     if (attention == Attention::none) {
         step = {};
-        end_step();
+        end_step(waypoint);
         return engine().advance();
     }
 
@@ -58,7 +59,7 @@ void Run::take_step(Attention attention) {
     }
     step = {};
     engine().witness.reset(); // What nobody holds is never stored.
-    end_step();
+    end_step(waypoint);
 
     rule_->measure(record_);
     record_.sigma = scheme_number("sigma");
@@ -66,16 +67,18 @@ void Run::take_step(Attention attention) {
     record_.seconds = seconds();
 }
 
-void Run::end_step() {
+void Run::end_step(const Vector& waypoint) {
     if (const auto rest_of_step = std::exchange(engine().after_step, {}))
         rest_of_step();
+    if (waypoint.handle())
+        rule_->pass(record_.iteration, waypoint);
     if (std::exchange(engine().has_dearer_steps, false))
         rule_->note_dearer_steps(record_.iteration);
     if (std::exchange(engine().asks_for_check, false))
         rule_->check_after(record_.iteration);
 }
 
-std::optional<Verdict> Run::limit_on_next_step() const {
+std::optional<Verdict> Run::limit_on_next_step(double now) const {
     const bool interrupted = options_.interrupted && options_.interrupted();
     const char* state = scheme_->planned_steps() > 0 ? "finished" : "converged";
     if (record_.iteration + 1 >= options_.max_iter)
@@ -85,7 +88,7 @@ std::optional<Verdict> Run::limit_on_next_step() const {
                            : fmt::format("not {} at the limit of {} iterations; raise `max_iter`{}",
                                          state, options_.max_iter,
                                          options_.unsafe_steps ? ", or take safe steps" : "")};
-    if (seconds_of_set_up_ + seconds() >= options_.time_limit || outer_deadline_.has_passed())
+    if (seconds_of_set_up_ + now >= options_.time_limit || outer_deadline_.has_passed())
         return Verdict{Status::time_limit,
                        fmt::format("not {} at the limit of {:g} s; raise `time_limit`", state,
                                    options_.time_limit)};
@@ -98,9 +101,9 @@ Verdict Run::iterate(std::vector<Record>& history) {
     double reported = seconds();
     while (true) {
         grant(rule_->take_request());
-        const auto limit = limit_on_next_step();
-        const bool report_is_due =
-            options_.progress && seconds() > reported + seconds_between_records;
+        const double now = seconds();
+        const auto limit = limit_on_next_step(now);
+        const bool report_is_due = options_.progress && now > reported + seconds_between_records;
         const bool in_full =
             limit || options_.history || report_is_due || rule_->is_check(record_.iteration + 1);
         if (!in_full && !rule_->needs_change()) {

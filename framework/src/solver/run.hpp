@@ -40,8 +40,8 @@ private:
     [[nodiscard]] double scheme_number(std::string_view name) const;
 
     void take_step(Attention attention);
-    void end_step();
-    [[nodiscard]] std::optional<Verdict> limit_on_next_step() const;
+    void end_step(const Vector& waypoint);
+    [[nodiscard]] std::optional<Verdict> limit_on_next_step(double now) const;
     [[nodiscard]] Verdict iterate(std::vector<Record>& history);
     void deliver(Verdict verdict, Result& result);
     [[nodiscard]] WarmStart warm_start(const Array& x, const Array& y, const Iterate& w) const;

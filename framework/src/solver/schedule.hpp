@@ -23,6 +23,10 @@ public:
     [[nodiscard]] bool is_due(std::size_t iteration) const {
         return static_cast<double>(iteration) >= next_;
     }
+    /// Where x is noted without a check, so that the next one can tell how fast it still moves.
+    [[nodiscard]] bool is_waypoint(std::size_t iteration) const {
+        return static_cast<double>(iteration) == waypoint_ && waypoint_ < next_;
+    }
     [[nodiscard]] bool is_first() const { return next_ == 1; }
 
     /// After a check whose error was `excess` times the goal. While x moves by linearised steps,
@@ -34,9 +38,13 @@ public:
         const double steps = iteration - origin_, share = std::clamp(way / rate, densest, 1.0),
                      longest = std::max(longest_gap, longest_share * steps);
         const bool may_end_suddenly = is_x_held || is_small_ || origin_ > 0;
-        const double gap =
-            by_pace(iteration, way, std::max(share * steps, may_end_suddenly ? 0 : way));
+        const double gap = std::max(share * steps, may_end_suddenly ? 0 : way);
+        const bool was_first = is_first();
         next_ = iteration + std::floor(std::clamp(gap, 2.0, longest));
+        if (was_first && std::isfinite(way))
+            foresee_end(iteration, way);
+        else if (first_way_ - way > 1)
+            pace_ = (iteration - 1) / (first_way_ - way);
     }
     /// The steps so far tell nothing of those to come.
     void begin_anew(double iteration) {
@@ -71,30 +79,27 @@ public:
                 {"origin", &origin_},
                 {"pace", &pace_},
                 {"first-way", &first_way_},
-                {"foreseen-end", &foreseen_end_},
+                {"waypoint", &waypoint_},
                 {"least-error", &least_error_},
                 {"least-objective", &least_objective_},
                 {"last-gain", &last_gain_}};
     }
 
 private:
-    /// A run that goes on from another is expected to keep that one's pace. So its second check
-    /// comes shortly before the end that this foretells, to see how fast x moves, and the next one
-    /// there.
-    double by_pace(double iteration, double way, double gap) {
-        if (is_first() && std::isfinite(way)) {
-            first_way_ = way;
-            foreseen_end_ = std::ceil(iteration + pace_ * way);
-            return std::max(gap, schedule::approach * foreseen_end_ - iteration);
-        }
-        if (first_way_ - way > 1)
-            pace_ = (iteration - 1) / (first_way_ - way);
-        return foreseen_end_ > iteration ? std::min(gap, foreseen_end_ - iteration) : gap;
+    /// A run that goes on from another is expected to keep that one's pace. If it is short, no
+    /// check is needed before the end that this foretells.
+    void foresee_end(double iteration, double way) {
+        first_way_ = way;
+        const double end = std::ceil(iteration + pace_ * way);
+        if (end <= next_ || end > iteration + schedule::longest_foreseen)
+            return;
+        next_ = end;
+        waypoint_ = std::floor(schedule::approach * end);
     }
 
     bool is_small_;
     double origin_, next_ = 1, least_error_ = 1e300, least_objective_ = 1e300, last_gain_ = 0;
-    double pace_ = 0, first_way_ = 0, foreseen_end_ = 0;
+    double pace_ = 0, first_way_ = 0, waypoint_ = 0;
 };
 
 /// The share of a run that is done, for an error that falls about as 1/k².

@@ -19,6 +19,13 @@ public:
         return planned_ > 0 || schedule_.is_due(iteration);
     }
     [[nodiscard]] bool needs_change() const { return stop_ == Stop::paper && tol_ > 0; }
+    /// At such an iteration, pass() must get its x.
+    [[nodiscard]] bool is_waypoint(std::size_t iteration) const {
+        return schedule_.is_waypoint(iteration);
+    }
+    void pass(std::size_t iteration, const Vector& x) {
+        earlier_.note(x, static_cast<double>(iteration), Point({x, {}}).objective_at(x));
+    }
 
     /// Whether a check can end in a verdict, and so needs more than x.
     [[nodiscard]] bool needs_y() const {

@@ -80,6 +80,8 @@ private:
 
     template <class Body>
     void in_parallel(const Body& body) const {
+        if (max_workers_ == 1)
+            return body(Worker{0, 1});
         const std::size_t count = std::min(thread_count(), max_workers_);
         parallel_for(count, [&](std::size_t index) { body(Worker{index, count}); });
     }

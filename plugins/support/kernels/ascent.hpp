@@ -34,12 +34,15 @@ struct Band {
     std::size_t beyond;               ///< The site of a line that comes after its last.
 };
 
+/// Multiplications limit a dual step, and the way y⁺ − y needs one less for each axis.
+enum class Form { plain, shifted, way };
+
 /// An Ascent for forward differences, whose tiles start where the band does. `steps` include the
 /// spacing. No store can alias these copies, so they stay in registers.
 ///
 /// A site's factor is one long chain of operations, so `Count` batches are worked out side by side.
 /// Unless that is 1, they must fill each line.
-template <bool Shifts, std::size_t Count, Real T, std::size_t Axes>
+template <Form Kind, std::size_t Count, Real T, std::size_t Axes>
 [[gnu::flatten, gnu::noinline]] void ascend_band(const Band<T, Axes> band,
                                                  const std::array<T, Axes> steps,
                                                  const Ascent<T> ascent, const Tile<T> out) {
@@ -60,7 +63,7 @@ template <bool Shifts, std::size_t Count, Real T, std::size_t Axes>
                     axis == 0 && k + 1 == Count ? next : simd::load(band.ahead[axis] + i);
                 const Batch own = v[k][axis] =
                     simd::fma(Batch(steps[axis]), ahead - simd::load(band.x + i),
-                              Shifts ? y + read(ascent.shift, axis, i) : y);
+                              Kind == Form::shifted ? y + read(ascent.shift, axis, i) : y);
                 shares[k] = simd::fma(own, own,
                                       axis == 0 ? Batch(std::numeric_limits<T>::min()) : shares[k]);
             }
@@ -69,7 +72,8 @@ template <bool Shifts, std::size_t Count, Real T, std::size_t Axes>
         for (std::size_t k = 0, i = first; k < Count; ++k, i += lanes)
             for (std::size_t axis = 0; axis < Axes; ++axis)
                 v[k][axis] =
-                    simd::fma(shares[k], v[k][axis], ascent.keep * read(ascent.y, axis, i));
+                    simd::fma(shares[k], v[k][axis],
+                              (Kind == Form::way ? T(-1) : ascent.keep) * read(ascent.y, axis, i));
         return v;
     };
     const auto write = [&](std::size_t first, const Group& values) {

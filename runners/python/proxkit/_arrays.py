@@ -22,8 +22,13 @@ _FLOATING = frozenset(map(np.dtype, (np.float32, np.float64, np.complex64, np.co
 
 
 def is_ready(value: object) -> TypeGuard[Array]:
-    """Whether the compiled module takes it as it is."""
-    return type(value) is np.ndarray and value.dtype in _FLOATING and value.flags.carray
+    """Whether it is an array, and no mere number, that the compiled module takes as it is."""
+    return (
+        type(value) is np.ndarray
+        and value.dtype in _FLOATING
+        and value.flags.carray
+        and value.ndim > 0
+    )
 
 
 def as_array(value: object, name: str) -> Array:

@@ -3,8 +3,6 @@
 import copy
 from typing import Any, Unpack
 
-import numpy as np
-
 from . import _core, _daemons
 from ._errors import Error, warn
 from ._plugins import Operator
@@ -37,7 +35,7 @@ class PreparedModel(Problem):
             problem = _frozen(problem, self._problem)
             core = self._core.bind(_source_of(problem, self._start))
         elif isinstance(self._problem, _Named):
-            problem, changes = self._problem._with({k: _copy(v) for k, v in arguments.items()})
+            problem, changes = self._problem._with(arguments)
             core = self._core.changed(changes)
         else:
             raise Error(
@@ -59,10 +57,6 @@ class PreparedModel(Problem):
 
     def _compose(self, registry: _core.Registry, x0: Start) -> _core.Problem:
         return self._core.problem()
-
-
-def _copy(value: object) -> object:
-    return value.copy() if type(value) is np.ndarray else copy.deepcopy(value)
 
 
 def _source_of(problem: Problem, start: Start) -> _core.Spec | _core.Problem:

@@ -143,8 +143,11 @@ def _result_of(fields: dict[str, Any], has_objective: bool, notices: tuple[str, 
     return Result._of(fields)
 
 
+_hides_objective = attrgetter("_hides_objective")
+
+
 def knows_objective(problem: Problem) -> bool:
-    return not any(map(attrgetter("_hides_objective"), problem._parts()))
+    return not any(map(_hides_objective, problem._parts()))
 
 
 def is_as_asked(result: Result, options: Mapping[str, object]) -> bool:

@@ -1,5 +1,6 @@
 """A plugin's name with its arguments."""
 
+import copy
 import difflib
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
@@ -33,7 +34,7 @@ class Spec(ABC, Generic[Made]):
         self._lowered: _core.Spec | None = None
         parameters = self._parameters
         for given, value in arguments.items():
-            name = self._checked_name(given, parameters)
+            name = self._checked_name(given)
             if value is not None:
                 self._arguments[name] = self._accepted(parameters[name], value)
         for name, parameter in parameters.items():
@@ -55,9 +56,8 @@ class Spec(ABC, Generic[Made]):
         return f"proxkit.{self._kind.name}({self._source!r}{given})"
 
     def __getstate__(self) -> dict[str, object]:
-        state = {**vars(self), "_made": None, "_lowered": None}
-        state.pop("_parameters", None)
-        return state
+        kept = {k: v for k, v in vars(self).items() if k not in ("_parameters", "_inner")}
+        return kept | {"_made": None, "_lowered": None}
 
     @property
     def _label(self) -> str:
@@ -69,8 +69,8 @@ class Spec(ABC, Generic[Made]):
             return declaration(self._kind, self._source).parameters
         return {parameter.name: parameter for parameter in self._of_python_objects}
 
-    def _checked_name(self, given: str, parameters: dict[str, Parameter]) -> str:
-        name = given if given in parameters else python_name(given)
+    def _checked_name(self, given: str) -> str:
+        name, parameters = python_name(given), self._parameters
         if name not in parameters:
             near = difflib.get_close_matches(name, parameters, n=1)
             listed = f"It takes {', '.join(parameters) or 'none'}."
@@ -83,20 +83,25 @@ class Spec(ABC, Generic[Made]):
         return Error(f"{self._label}: it needs {name}, {parameter.rule}. {parameter.help}")
 
     def _with(self, arguments: dict[str, object]) -> tuple[Self, dict[str, object]]:
-        """A twin with these arguments changed, and their lowered values. None leaves one out."""
+        """A twin with copies of these arguments, and their lowered values. None leaves one out."""
         twin = object.__new__(type(self))
-        vars(twin).update(vars(self), _arguments=dict(self._arguments), _made=None, _lowered=None)
-        parameters = self._parameters
+        own = dict(self._arguments)
+        vars(twin).update(vars(self), _arguments=own, _inner=self._inner, _made=None, _lowered=None)
         changes: dict[str, object] = {}
         for given, value in arguments.items():
-            parameter = parameters[name := self._checked_name(given, parameters)]
+            name = given if given in own else self._checked_name(given)
+            parameter = self._parameters[name]
+            if parameter.type == "array" and type(own.get(name)) is np.ndarray and is_ready(value):
+                changes[parameter.name] = own[name] = value.copy()
+                continue
+            vars(twin).pop("_inner", None)
             if value is not None:
-                twin._arguments[name] = self._accepted(parameter, value)
+                own[name] = self._accepted(parameter, copy.deepcopy(value))
             elif parameter.required:
                 raise self._lack_of(name)
             else:
-                twin._arguments.pop(name, None)
-            changes[parameter.name] = None if value is None else twin._lowered_one(name, parameter)
+                own.pop(name, None)
+            changes[parameter.name] = None if value is None else twin._lowered_one(name)
         return twin, changes
 
     @abstractmethod
@@ -105,26 +110,27 @@ class Spec(ABC, Generic[Made]):
 
     def _parts(self) -> list["Spec[Any]"]:
         """This plugin, and all those among its arguments."""
-        parts: list[Spec[Any]] = [self]
-        for value in self._arguments.values():
-            for each in value if type(value) is list else (value,):
-                if type(each) is not np.ndarray and isinstance(each, Spec):
-                    parts += each._parts()
-        return parts
+        return [self, *self._inner]
+
+    @cached_property
+    def _inner(self) -> list["Spec[Any]"]:
+        values = [
+            each
+            for value in self._arguments.values()
+            for each in (value if isinstance(value, list) else [value])
+        ]
+        return [part for value in values if isinstance(value, Spec) for part in value._parts()]
 
     def _lower(self) -> _core.Spec:
         """The same for the compiled module."""
-        parameters = self._parameters
-        return _core.spec(
-            self.name,
-            {parameters[k].name: self._lowered_one(k, parameters[k]) for k in self._arguments},
-        )
+        lowered = {self._parameters[name].name: self._lowered_one(name) for name in self._arguments}
+        return _core.spec(self.name, lowered)
 
-    def _lowered_one(self, name: str, parameter: Parameter) -> object:
+    def _lowered_one(self, name: str) -> object:
         value = self._arguments[name]
-        if is_ready(value) and value.ndim > 0:
+        if is_ready(value):
             return value
-        return _lowered(parameter, value, f"{self._label}: {name}")
+        return _lowered(self._parameters[name], value, f"{self._label}: {name}")
 
 
 def _lowered(parameter: Parameter, value: Any, name: str) -> object:
