@@ -43,6 +43,7 @@ void Job::begin(Lane& lane, std::size_t place) {
 }
 
 Options Job::options_for(Lane& lane, std::size_t place) {
+    WarmStart warm_start = has_channels() ? WarmStart() : std::exchange(options_.warm_start, {});
     Options options = options_;
     options.keep_y = options.keep_y || options.checkpoint;
     options.threads = threads_.count() / lanes_.size();
@@ -63,7 +64,7 @@ Options Job::options_for(Lane& lane, std::size_t place) {
         };
     if (!has_channels()) {
         options_.x0 = options_.y0 = {};
-        options_.warm_start.clear();
+        options.warm_start = std::move(warm_start);
         return options;
     }
     options.warm_start = entries_under(channel_prefix(lane.part), options_.warm_start);

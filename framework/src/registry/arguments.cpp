@@ -111,23 +111,26 @@ void check_entries(const Parameter& parameter, const Array& array) {
 
 Arguments checked_arguments(const Declaration& declaration, const Arguments& given) {
     for (const auto& argument : given)
-        if (std::ranges::count(declaration.parameters, argument.first, &Parameter::name) == 0)
+        if (std::ranges::find(declaration.parameters, argument.first, &Parameter::name) ==
+            declaration.parameters.end())
             refuse_name(declaration, argument.first);
 
     Arguments checked;
     for (const Parameter& parameter : declaration.parameters) {
         const auto found = given.find(parameter.name);
-        const auto value = found != given.end() ? found->second : parameter.fallback;
-        if (!value && parameter.required)
+        const Value* value = found != given.end() ? &found->second
+                             : parameter.fallback ? &*parameter.fallback
+                                                  : nullptr;
+        if (value == nullptr && parameter.required)
             throw Error(fmt::format("it needs {}, {}. {}", parameter.name, parameter.rule(),
                                     parameter.help));
-        if (!value)
+        if (value == nullptr)
             continue;
-        const std::optional<Value> accepted = conformed(parameter, *value);
+        std::optional<Value> accepted = conformed(parameter, *value);
         if (!accepted)
             throw Error(fmt::format("{} is {}, and must be {}", parameter.name, value->describe(),
                                     parameter.rule()));
-        checked.emplace(parameter.name, *accepted);
+        checked.emplace(parameter.name, *std::move(accepted));
     }
     return checked;
 }

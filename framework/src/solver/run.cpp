@@ -174,7 +174,8 @@ void Run::deliver(Verdict verdict, Result& result) {
     if (options_.keep_y)
         result.y = y.as(options_.precision);
     if (registry_.context().gives_warm_start && status != Status::diverged)
-        result.warm_start = warm_start(result.x, y, w);
+        result.warm_start = warm_start(
+            &home == &engine() ? result.x : variables_.to_user(engine().read(w.x, {0, 1})), y, w);
 }
 
 /// `y` is what has been read of w.y, if anything.

@@ -4,7 +4,7 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import MISSING, dataclass, field, fields
-from typing import Any, Literal, NamedTuple, Self, TypeAlias, get_type_hints
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Self, TypeAlias, get_type_hints
 
 import numpy as np
 
@@ -65,7 +65,7 @@ def showing_x(record: Record, read_x: Callable[[], Array]) -> Iterator[None]:
 _ROW = np.dtype((np.record, list(get_type_hints(_Measures).items())))
 
 
-def as_history(rows: bytearray) -> History:
+def _as_history(rows: bytearray) -> History:
     count = len(rows) // _ROW.itemsize
     return np.ndarray.__new__(np.recarray, count, _ROW, rows)  # Its own takes far longer.
 
@@ -144,6 +144,16 @@ class Result:
         result = object.__new__(cls)
         vars(result).update(_DEFAULTS, **given)
         return result
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> History:
+            """Few callers read the history, so it becomes an array only when one does."""
+            if name != "history" or "_rows" not in vars(self):
+                raise AttributeError(
+                    f"'Result' object has no attribute '{name}'", name=name, obj=self
+                )
+            return vars(self).setdefault(name, _as_history(self._rows))
 
     @property
     def converged(self) -> bool:

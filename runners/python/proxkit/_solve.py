@@ -17,7 +17,7 @@ from ._plugins import Scheme
 from ._problem import Problem, Start
 from ._progress import ProgressBar
 from ._registry import registry
-from ._result import Certificate, Doubt, Record, Result, Validation, as_history, showing_x
+from ._result import Certificate, Doubt, Record, Result, Validation, showing_x
 from ._terms import is_by_name
 
 
@@ -127,7 +127,6 @@ def run(
 
 
 def _result_of(fields: dict[str, Any], has_objective: bool, notices: tuple[str, ...]) -> Result:
-    fields["history"] = as_history(fields["history"])
     fields["message"] = in_python_terms(fields["message"])
     if "doubts" in fields:
         fields["doubts"] = tuple(Doubt(c, in_python_terms(text)) for c, text in fields["doubts"])
@@ -137,10 +136,11 @@ def _result_of(fields: dict[str, Any], has_objective: bool, notices: tuple[str, 
         fields["certificate"] = Certificate(*fields["certificate"])
     if "validation" in fields:
         fields["validation"] = Validation(*fields["validation"])
-    if not has_objective:
-        fields["objective"] = fields["history"].objective = math.nan
     fields["warnings"] = notices
-    return Result._of(fields)
+    result = Result._of(fields)
+    if not has_objective:
+        vars(result)["objective"] = result.history.objective = math.nan
+    return result
 
 
 _hides_objective = attrgetter("_hides_objective")

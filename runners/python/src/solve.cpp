@@ -135,7 +135,7 @@ nb::dict to_dict(Result result, const std::vector<Block>& order, const std::stri
     fields["seconds"] = result.seconds;
     fields["scheme"] = scheme;
     fields["threads"] = result.threads;
-    fields["history"] = table_of(result.history);
+    fields["_rows"] = table_of(result.history);
     if (!result.warm_start.empty())
         fields["_warm_start"] = Warm{std::move(result.warm_start)};
     if (const auto& proof = result.certificate)
