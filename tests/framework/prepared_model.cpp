@@ -101,6 +101,42 @@ TEST_CASE("the solution for a weight 10% away saves iterations, a third on avera
     CHECK(3 * all_warm <= 2 * all_cold);
 }
 
+/// A disc on a ramp, from every third row of H. Its centre is `shift` pixels right of the middle.
+Problem moving_disc(double shift) {
+    constexpr std::size_t side = 64;
+    Values image, rows, perm;
+    for (std::size_t i = 0; i < side * side; ++i) {
+        const std::size_t line = i / side;
+        const auto down = static_cast<double>(line), across = static_cast<double>(i % side);
+        image.push_back(down / 200 +
+                        0.6 * std::clamp(9 - std::hypot(down - 32, across - 32 - shift), 0.0, 1.0));
+        perm.push_back(static_cast<double>((i * (i + 1) / 2 * 1237) % (side * side)));
+        if (i % 3 == 0)
+            rows.push_back(static_cast<double>(i));
+    }
+    const Shape shape{side, side};
+    Arguments given{{"rows", Array(rows)}, {"perm", Array(perm)}};
+    Values b(rows.size());
+    registry().linear_operator<double>({"hadamard", given}, shape)->apply(image, b);
+    given.insert({{"b", Array(b)}, {"shape", shape}});
+    return registry().problem({"tv-cs", given});
+}
+
+TEST_CASE("a stream stays within its tolerance when it slows down, jumps and stands still") {
+    const PreparedModel model(registry(), moving_disc(0));
+    Result last = solve(model);
+    for (const double shift : {0.5, 1.0, 1.5, 1.51, 14.0, 14.5, 14.5}) {
+        INFO(shift);
+        const PreparedModel frame = model.bind(moving_disc(shift));
+        const Result watched = solve(frame, {.history = true, .warm_start = last.warm_start});
+        last = solve(frame, {.warm_start = last.warm_start});
+        check_same_bits(watched, last);
+        const Result proof = solve(frame, {.tol = 1e-5, .certify = true});
+        REQUIRE(last.status == Status::converged);
+        CHECK(last.objective <= (1 + 1e-4) * proof.certificate.value().lower_bound.value());
+    }
+}
+
 TEST_CASE("each channel has a warm start of its own") {
     const PreparedModel model(registry(), stepped_scene(3));
     const Result first = solve(model), again = solve(model, {.warm_start = first.warm_start});

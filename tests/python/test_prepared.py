@@ -1,3 +1,4 @@
+import dataclasses
 import pickle
 from concurrent.futures import ThreadPoolExecutor
 
@@ -57,3 +58,27 @@ def test_misuse_is_named() -> None:
         model.bind()
     with pytest.raises(proxkit.Error, match="lamda"):
         proxkit.prepare(proxkit.problem("tv-denoise", image=blocks(), lambda_=1)).bind(lamda=2)
+
+
+def test_bound_arguments_are_copied_and_none_leaves_one_out() -> None:
+    image = blocks()
+    model = proxkit.prepare(proxkit.problem("tv-denoise", image=image, lambda_=0.1))
+    other = image.T.copy()
+    bound = model.bind(image=other, boundary="periodic").bind(boundary=None)
+    expected = proxkit.solve(proxkit.problem("tv-denoise", image=other, lambda_=0.1)).x
+    other[:] = 0
+    for each in (bound, pickle.loads(pickle.dumps(bound))):
+        np.testing.assert_array_equal(proxkit.solve(each).x, expected)
+    with pytest.raises(proxkit.Error, match="needs image"):
+        model.bind(image=None)
+
+
+@pytest.mark.parametrize("precision", ["f64", "f32"])
+def test_a_warm_start_survives_pickling_and_changes_to_its_result(precision) -> None:
+    model = proxkit.prepare(proxkit.problem("tv-denoise", image=blocks(), lambda_=0.1))
+    first, following = proxkit.solve(model, precision=precision), model.bind(lambda_=0.11)
+    expected = proxkit.solve(following, warm_start=first)
+    first.x[:] = first.y[:] = 7
+    for start in (first, pickle.loads(pickle.dumps(first)), dataclasses.replace(first)):
+        np.testing.assert_array_equal(proxkit.solve(following, warm_start=start).x, expected.x)
+        assert start.history[-1].iteration == first.iterations

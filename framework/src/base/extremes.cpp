@@ -1,3 +1,5 @@
+#include "cpu.hpp"
+
 #include <proxkit/detail/extremes.hpp>
 
 #include <algorithm>
@@ -53,7 +55,8 @@ template <Real T>
 template <Real T>
 Extremes extremes_at_best_level(std::span<const T> values) {
 #ifdef __x86_64__
-    if (__builtin_cpu_supports("avx2")) // No bit depends on that.
+    static const Isa isa = chosen_isa();
+    if (isa > 0)
         return extremes_by_avx2(values);
 #endif
     return extremes_in<16>(values);

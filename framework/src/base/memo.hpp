@@ -2,6 +2,7 @@
 
 #include <map>
 #include <mutex>
+#include <utility>
 
 namespace proxkit::detail {
 
@@ -22,6 +23,27 @@ public:
 private:
     mutable std::mutex mutex_;
     mutable std::map<Key, Value> values_;
+};
+
+/// The last value that was put back. Whoever takes it has it alone.
+template <class Key, class Value>
+class Spare {
+public:
+    /// Empty if there is none under this key.
+    Value take(const Key& key) const {
+        const std::scoped_lock lock(mutex_);
+        return key == key_ ? std::exchange(value_, {}) : Value();
+    }
+    void put_back(Key key, Value value) const {
+        const std::scoped_lock lock(mutex_);
+        key_ = std::move(key);
+        std::swap(value_, value);
+    }
+
+private:
+    mutable std::mutex mutex_;
+    mutable Key key_;
+    mutable Value value_;
 };
 
 } // namespace proxkit::detail

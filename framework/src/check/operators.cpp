@@ -119,7 +119,9 @@ template <Real T>
 void ascent(const LinearOperator<T>& map, Random& random) {
     const std::size_t size = map.range().size(), sites = map.domain().size() / map.traits().planes;
     const Reals<T> x = noise<T>(map.domain().size(), random), y = noise<T>(size, random);
-    for (const bool shifts : {false, true}) {
+    for (const auto& [is_shifted, kept] : {std::pair(false, -0.5), {true, -0.5}, {false, -1}}) {
+        const bool shifts = is_shifted;
+        const auto keep = static_cast<T>(kept);
         const Reals<T> shift = noise<T>(size, random, shifts ? 1 : 0);
         Reals<T> v = mix(1, mix(1, y, 1, shift), 0.25, Direction<T>{map, true}(x));
         const auto radius = static_cast<T>(length(v) / std::sqrt(static_cast<double>(sites)));
@@ -127,10 +129,10 @@ void ascent(const LinearOperator<T>& map, Random& random) {
         const auto call = [&](const Window<T>& window, Tile<T> to) {
             map.ascend(
                 window,
-                {to, shifts ? to.of(std::span(shift)) : Tile<const T>(), 0.25, radius, -0.5, 1.5},
+                {to, shifts ? to.of(std::span(shift)) : Tile<const T>(), 0.25, radius, keep, 1.5},
                 to);
         };
-        require_same(by_tiles(map, x, y, random, call), mix(-0.5, y, 1.5, v), length(y) + length(v),
+        require_same(by_tiles(map, x, y, random, call), mix(keep, y, 1.5, v), length(y) + length(v),
                      "its dual step in one pass and in parts");
     }
 }

@@ -237,7 +237,7 @@ Curvature::Solution Curvature::solve(Vector r, const IsEnough& is_enough, bool w
     if (has_m) {
         const double at_zero = lacks_constant ? deflate(r, found, wants_z) : of_constants();
         engine_.free_memory();
-        spectrum->factor(std::array{floor_ + least_of_f}, least, at_zero, /*is_last=*/true);
+        spectrum->factor_below(floor_ + least_of_f, least, at_zero);
         // One number says too much for an f that is not separable, so it is left out here.
         if (work_on(splitting_.f_traits().separable ? 1 : 0, inverse_of(spectrum),
                     Spectrum::is_any_approximate(engine_) ? 0 : work::gradient_steps_on_bound,

@@ -49,6 +49,13 @@ void add_to(std::span<T> sums, double weight, const Gain* gains) {
         sums[k] += static_cast<T>(factor * gains[k]);
 }
 
+/// To four binary digits.
+double rounded_down(double value) {
+    int exponent = 0;
+    const double digits = std::floor(16 * std::frexp(value, &exponent));
+    return std::ldexp(digits, exponent - 4);
+}
+
 /// As a pseudo-inverse does.
 template <Real T>
 void invert(std::span<T> values) {
@@ -257,7 +264,7 @@ double Spectrum::of_constants(std::span<const double> weights) const {
 }
 
 void Spectrum::factor(std::span<const double> shifts, std::span<const double> weights,
-                      double of_constants, bool is_last) {
+                      double of_constants) {
     const Splitting splitting(*engine_);
     other_inverses_.assign(1, 1);
     for (std::size_t block = 1; block < splitting.blocks(); ++block) {
@@ -267,12 +274,37 @@ void Spectrum::factor(std::span<const double> shifts, std::span<const double> we
                 sum += weights[i] * splitting.norm(i, block) * splitting.norm(i, other);
         other_inverses_.push_back(1 / sum);
     }
+    make_inverse(shifts[0], weights, of_constants, /*is_last=*/false);
+}
+
+/// The next frame or channel has nearly the same M. With the ratios of its coefficients rounded
+/// down it has the very same, and so can take this filter.
+void Spectrum::factor_below(double shift, std::span<const double> weights, double of_constants) {
+    Doubles key(weights.begin(), weights.end());
+    key.insert(key.end(), {shift, of_constants});
+    unit_ = std::ranges::max(key);
+    for (double& ratio : key)
+        ratio = rounded_down(ratio / unit_);
+    key.push_back(engine_->epsilon());
+    const std::shared_ptr<const Facts> facts = engine_->share_facts();
+    inverse_ = facts->filter.take(key);
+    if (!inverse_)
+        make_inverse(key[weights.size()], std::span(key).first(weights.size()),
+                     key[weights.size() + 1], /*is_last=*/true);
+    if (const Component* filter = inverse_.get(); engine_->is_light())
+        inverse_ = {filter, [facts, key, own = inverse_](const Component* /*filter*/) {
+                        facts->filter.put_back(key, own);
+                    }};
+}
+
+void Spectrum::make_inverse(double shift, std::span<const double> weights, double of_constants,
+                            bool is_last) {
     inverse_.reset();
     engine_->with_model([&]<Real T>(const Model<T>& /*model*/) {
         const auto inverses = std::make_shared<Buffer<T>>(grid_.size());
         parallel_ranges(grid_.size(), whole_call_width, [&](std::size_t begin, std::size_t end) {
             const std::span<T> sums = inverses->span().subspan(begin, end - begin);
-            double common = shifts[0];
+            double common = shift;
             for (std::size_t i = 0; i < gains_.size(); ++i)
                 common += gains_[i].size() == 1 ? shares_[i] * weights[i] * gains_[i][0] : 0;
             std::ranges::fill(sums, static_cast<T>(common));
@@ -298,6 +330,8 @@ Vector Spectrum::solve(const Vector& v) const {
         static_cast<const LinearOperator<T>&>(*inverse_).apply(engine_->storage<T>(v),
                                                                engine_->storage<T>(result));
     });
+    if (other_inverses_.size() < 2)
+        return result / unit_;
     const Vector others = Factor(other_inverses_) * v;
     for (std::size_t block = 1; block < other_inverses_.size(); ++block)
         engine_->program.set_node(result.handle().id(), block,

@@ -29,10 +29,11 @@ public:
     [[nodiscard]] double least_gain(std::size_t term) const;
 
     /// Prepares solve() for M = shift·I + Σ weightsᵢ·AᵢᵀAᵢ, over the terms that it has, with a
-    /// shift for each block. `of_constants` is added to the eigenvalue of frequency 0. The
-    /// last call may free the eigenvalues.
+    /// shift for each block. `of_constants` is added to the eigenvalue of frequency 0.
     void factor(std::span<const double> shifts, std::span<const double> weights,
-                double of_constants = 0, bool is_last = false);
+                double of_constants = 0);
+    /// The same for one block and an M that may be an eighth lower. It must be the last call.
+    void factor_below(double shift, std::span<const double> weights, double of_constants);
     /// The eigenvalue of Σ weightsᵢ·AᵢᵀAᵢ at frequency 0.
     [[nodiscard]] double of_constants(std::span<const double> weights) const;
     /// M⁺v
@@ -41,6 +42,8 @@ public:
 private:
     Spectrum(Engine& engine, const Symbol& first);
 
+    void make_inverse(double shift, std::span<const double> weights, double of_constants,
+                      bool is_last);
     static double factor_that_bounds(Engine& engine, std::size_t link);
     [[nodiscard]] Spec filter(const Array& gains) const;
     template <Real T>
@@ -54,6 +57,7 @@ private:
     std::vector<double> shares_;
     std::shared_ptr<const Component> inverse_; ///< On the first block.
     std::vector<double> other_inverses_;       ///< One number for each block; 1 for the first.
+    double unit_ = 1;                          ///< M is this multiple of what `inverse_` inverts.
 };
 
 } // namespace proxkit::detail

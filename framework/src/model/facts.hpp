@@ -20,6 +20,7 @@ struct Facts {
     Memo<std::size_t, double> symbol_factors;
     Memo<std::pair<Precision, std::size_t>, Array> gains;
     Memo<std::pair<Precision, int>, std::shared_ptr<const Explicit>> matrices;
+    Spare<std::vector<double>, std::shared_ptr<const Component>> filter; ///< The last verdict's.
 };
 
 /// Restates the model in the units that suit it. If the registry's preparation has the facts of
