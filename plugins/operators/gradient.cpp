@@ -113,15 +113,15 @@ private:
 
     /// The lines of the last axis go in bands that cross no far edge of another.
     template <support::Form Kind, std::size_t Axes>
-    void ascend_bands(const Window<T>& x, Ascent<T> ascent, Tile<T> out) const {
-        std::array<T, Axes> steps{};
+    void ascend_bands(const Window<T>& x, const Ascent<T>& ascent, const Tile<T>& out) const {
+        std::array<T, Axes> gains{};
         for (std::size_t axis = 0; axis < Axes; ++axis)
-            steps[axis] = ascent.step * gain(axis);
+            gains[axis] = gain(axis);
         const std::size_t line = axes_[0].period;
-        for (std::size_t start = 0; out.width > 0;) {
+        for (std::size_t start = 0; start < out.width;) {
             const T* here = x.here.data + start;
             support::Band<T, Axes> band{
-                out.width, line, here, {here + 1}, periodic_ ? 0 : line - 1};
+                out.width - start, line, here, {here + 1}, periodic_ ? 0 : line - 1};
             for (std::size_t axis = 1; axis < Axes; ++axis) {
                 const std::size_t i = axis + 1 < Axes ? start % axes_[axis].period : start;
                 const Run run = run_at(x, 0, axis, start - i);
@@ -133,14 +133,10 @@ private:
             }
             if (constexpr std::size_t together = Axes == 2 ? 4 : 2;
                 line % (together * simd::lanes<T>) == 0)
-                support::ascend_band<Kind, together>(band, steps, ascent, out);
+                support::ascend_band<Kind, together>(band, start, gains, ascent, out);
             else
-                support::ascend_band<Kind, 1>(band, steps, ascent, out);
+                support::ascend_band<Kind, 1>(band, start, gains, ascent, out);
             start += band.size;
-            out = out.part(band.size, out.width - band.size);
-            ascent.y = ascent.y.part(band.size, out.width);
-            if constexpr (Kind == support::Form::shifted)
-                ascent.shift = ascent.shift.part(band.size, out.width);
         }
     }
 

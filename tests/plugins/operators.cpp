@@ -90,6 +90,7 @@ TEST_CASE("gradient is right on lines around the width of a vector") {
             check_gradient({width}, false, periodic);
             check_gradient({3, width}, false, periodic);
             check_gradient({3, 2, width}, true, periodic);
+            check_gradient({3, 2, width}, false, periodic);
         }
 }
 

@@ -131,6 +131,8 @@ private:
                               : combine(task, tile, run);
         if (operation.kind == Operation::Kind::absorb || operation.kind == Operation::Kind::emit)
             return project(task, tile, run);
+        if (operation.kind == Operation::Kind::ascend)
+            return ascend(task, tile, run);
         const Tile<const T> in = locate(task.in[0], tile, run);
         if (operation.is_sum()) {
             partial_sums[task.out.slot * sweep.tiles + tile] =
@@ -140,8 +142,6 @@ private:
         if (in.width == 0)
             return;
         const Tile<T> out = locate(task.out, tile, run);
-        if (operation.kind == Operation::Kind::ascend)
-            return ascend(task, in, out, tile, run);
         if (operation.is_map())
             return map(task, in, out, tile, run);
         if (operation.kind == Operation::Kind::multiply)
@@ -185,16 +185,18 @@ private:
                                  slab);
     }
 
-    [[gnu::always_inline]] void ascend(const Sweep::Task& task, Tile<const T> in, Tile<T> out,
-                                       std::size_t tile, std::size_t run) const {
+    void ascend(const Sweep::Task& task, std::size_t tile, std::size_t run) const {
         const Operation& operation = task.operation;
         const auto& [step, keep, take, unused] = operation.factors;
+        const Tile<const T> in = locate(task.in[0], tile, run);
+        if (in.width == 0)
+            return;
         model.operators[operation.callee]->ascend(
             window_on(task, in, tile, run),
             {locate(task.in[1], tile, run),
              operation.count > 2 ? locate(task.in[2], tile, run) : Tile<T>(), T(step),
              T(task.out.space->dual_radius), T(keep), T(take)},
-            out);
+            locate(task.out, tile, run));
     }
 
     void project(const Sweep::Task& task, std::size_t tile, std::size_t run) const {

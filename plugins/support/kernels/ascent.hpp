@@ -37,49 +37,65 @@ struct Band {
 /// Multiplications limit a dual step, and the way y⁺ − y needs one less for each axis.
 enum class Form { plain, shifted, way };
 
-/// An Ascent for forward differences, whose tiles start where the band does. `steps` include the
-/// spacing. No store can alias these copies, so they stay in registers.
+/// The planes of a tile, from this site on.
+template <std::size_t Axes, class T>
+std::array<T*, Axes> planes_from(const Tile<T>& tile, std::size_t site) {
+    std::array<T*, Axes> planes{};
+    for (std::size_t axis = 0; axis < Axes; ++axis)
+        planes[axis] = tile.data + axis * tile.stride + site;
+    return planes;
+}
+
+/// An Ascent for forward differences, on a band that starts at this site of its tiles. `gains` are
+/// 1 over the spacing.
 ///
 /// A site's factor is one long chain of operations, so `Count` batches are worked out side by side.
 /// Unless that is 1, they must fill each line.
 template <Form Kind, std::size_t Count, Real T, std::size_t Axes>
-[[gnu::flatten, gnu::noinline]] void ascend_band(const Band<T, Axes> band,
-                                                 const std::array<T, Axes> steps,
-                                                 const Ascent<T> ascent, const Tile<T> out) {
+[[gnu::flatten, gnu::noinline]] void ascend_band(const Band<T, Axes>& given, std::size_t site,
+                                                 const std::array<T, Axes>& gains,
+                                                 const Ascent<T>& ascent, const Tile<T>& tile) {
+    // No store can alias these, so they stay in registers. They are read one by one, as the caller
+    // has just stored them: a copy of a whole struct would wait for that.
+    const auto y = planes_from<Axes>(ascent.y, site),
+               shift = Kind == Form::shifted ? planes_from<Axes>(ascent.shift, site) : y;
+    const auto out = planes_from<Axes>(tile, site);
+    const T radius = ascent.radius, keep = Kind == Form::way ? T(-1) : ascent.keep,
+            take = ascent.take;
+    const Band<T, Axes> band = given;
+    std::array<T, Axes> steps{};
+    for (std::size_t axis = 0; axis < Axes; ++axis)
+        steps[axis] = ascent.step * gains[axis];
+
     using Batch = simd::Batch<T>;
     using Group = std::array<std::array<Batch, Axes>, Count>;
     constexpr std::size_t lanes = simd::lanes<T>, width = Count * lanes;
-    const auto read = [&](const Tile<const T>& tile, std::size_t axis, std::size_t i) {
-        return simd::load(tile.plane(axis).data() + i);
-    };
     // `next` follows the group's last batch along its line.
     const auto result_at = [&](std::size_t first, Batch next) __attribute__((always_inline)) {
         Group v;
         std::array<Batch, Count> shares;
         for (std::size_t k = 0, i = first; k < Count; ++k, i += lanes)
             for (std::size_t axis = 0; axis < Axes; ++axis) {
-                const Batch y = read(ascent.y, axis, i);
+                const Batch from = simd::load(y[axis] + i);
                 const Batch ahead =
                     axis == 0 && k + 1 == Count ? next : simd::load(band.ahead[axis] + i);
                 const Batch own = v[k][axis] =
                     simd::fma(Batch(steps[axis]), ahead - simd::load(band.x + i),
-                              Kind == Form::shifted ? y + read(ascent.shift, axis, i) : y);
+                              Kind == Form::shifted ? from + simd::load(shift[axis] + i) : from);
                 shares[k] = simd::fma(own, own,
                                       axis == 0 ? Batch(std::numeric_limits<T>::min()) : shares[k]);
             }
         for (Batch& share : shares)
-            share = share_in_ball(share, ascent.radius, ascent.take);
+            share = share_in_ball(share, radius, take);
         for (std::size_t k = 0, i = first; k < Count; ++k, i += lanes)
             for (std::size_t axis = 0; axis < Axes; ++axis)
-                v[k][axis] =
-                    simd::fma(shares[k], v[k][axis],
-                              (Kind == Form::way ? T(-1) : ascent.keep) * read(ascent.y, axis, i));
+                v[k][axis] = simd::fma(shares[k], v[k][axis], keep * simd::load(y[axis] + i));
         return v;
     };
     const auto write = [&](std::size_t first, const Group& values) {
         for (std::size_t k = 0; k < Count; ++k)
             for (std::size_t axis = 0; axis < Axes; ++axis)
-                simd::store(out.plane(axis).data() + first + k * lanes, values[k][axis]);
+                simd::store(out[axis] + first + k * lanes, values[k][axis]);
     };
 
     const auto is_last = simd::generate<T>([](std::size_t k) { return T(k); }) == T(lanes - 1);
