@@ -56,7 +56,7 @@ void time_solve(const std::string& file, const std::string& output, std::size_t 
     const Registry registry;
     Stopwatch watch;
     parallel_for(thread_count(), [](std::size_t /*thread*/) {});
-    detail::touch_ahead(8 * std::filesystem::file_size(file));
+    detail::touch_ahead(std::filesystem::file_size(file));
     const io::Measurements given = detail::load_measurements(file);
     watch.lap("reading");
     Problem problem = registry.problem(

@@ -51,7 +51,7 @@ TEST_CASE("zeros are zeros in memory that was used before, in whole or in part")
 }
 
 TEST_CASE("touching pages ahead changes no array, while it is written or afterwards") {
-    detail::touch_ahead(32 << 20);
+    detail::touch_ahead(4 << 20);
     CHECK(faults_in_churn(0) == 0);
 }
 

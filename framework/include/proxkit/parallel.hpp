@@ -10,20 +10,30 @@
 namespace proxkit {
 
 namespace detail {
-PROXKIT_API void run_tasks(std::size_t count, void (*task)(const void*, std::size_t),
-                           const void* context);
-}
+using Task = void (*)(const void* context, std::size_t i, std::size_t thread);
+PROXKIT_API void run_tasks(std::size_t count, std::size_t most, Task task, const void* context);
+} // namespace detail
 
 /// The number of threads that parallel_for may use here.
 PROXKIT_API std::size_t thread_count();
 
-/// Calls body(i) for each i < count. Each thread takes one run of indices, the same one from call
-/// to call, so that its data stays in its cache. Allocates nothing.
+/// Calls body(i, thread) for each i < count, on at most `most` threads. They are numbered from 0,
+/// so that each can have a workspace.
+///
+/// A thread takes one run of indices, the same from call to call, so that its data stays in its
+/// cache. Then it helps its neighbour from the far end. Allocates nothing.
+template <class Body>
+void parallel_for(std::size_t count, std::size_t most, const Body& body) {
+    const auto task = [](const void* context, std::size_t i, std::size_t thread) {
+        (*static_cast<const Body*>(context))(i, thread);
+    };
+    detail::run_tasks(count, most, task, &body);
+}
+
+/// The same for body(i).
 template <class Body>
 void parallel_for(std::size_t count, const Body& body) {
-    detail::run_tasks(
-        count, [](const void* context, std::size_t i) { (*static_cast<const Body*>(context))(i); },
-        &body);
+    parallel_for(count, count, [&](std::size_t i, std::size_t /*thread*/) { body(i); });
 }
 
 /// Calls body(begin, end) on consecutive ranges of at most `grain` that cover [0, size).

@@ -139,7 +139,11 @@ std::shared_ptr<void> allocate_zeros(std::size_t bytes) {
     return allocated(bytes, /*must_be_zeros=*/true);
 }
 
-void touch_ahead(std::size_t bytes) {
+void touch_ahead(std::size_t input_bytes) {
+    // A solve needs several times its input, in arrays of at least half that size.
+    const std::size_t bytes = 8 * input_bytes;
+    if (input_bytes / 2 > most_middling || !fits_in_memory(2 * static_cast<double>(bytes)))
+        return;
     std::byte* const pages = SharedStretch::get().pages.get();
     const auto touch = [pages, end = std::min(bytes, stretch_size)] {
         // An exchange of 0 for 0 faults a page in, and undoes no other thread's write to it.

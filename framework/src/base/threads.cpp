@@ -7,6 +7,8 @@
 #include <oneapi/tbb/parallel_for.h>
 #include <oneapi/tbb/task_arena.h>
 
+#include <atomic>
+#include <cstdint>
 #include <optional>
 
 namespace proxkit {
@@ -20,6 +22,27 @@ std::size_t threads_in_arena() {
     return static_cast<std::size_t>(tbb::this_task_arena::max_concurrency());
 }
 
+/// The pieces of one thread's run that have been taken. Cores differ in speed, by design or since
+/// they are shared, so a thread that is done takes its neighbour's from the back.
+class alignas(64) Share {
+public:
+    /// The number of the next of `count` pieces.
+    std::optional<std::size_t> take(std::size_t count, bool from_back) {
+        const auto both = taken_.fetch_add(from_back ? half : 1, std::memory_order_relaxed);
+        const std::size_t front = both % half, back = both / half;
+        if (front + back >= count)
+            return {};
+        return from_back ? count - 1 - back : front;
+    }
+
+private:
+    static constexpr std::uint64_t half = std::uint64_t{1} << 32;
+    std::atomic<std::uint64_t> taken_;
+};
+
+/// The shares lie on the stack. Taking a piece costs as much as a short task.
+constexpr std::size_t most_threads_in_loop = 128, most_pieces = 32;
+
 } // namespace
 
 std::size_t thread_count() {
@@ -28,16 +51,28 @@ std::size_t thread_count() {
 
 namespace detail {
 
-void run_tasks(std::size_t count, void (*task)(const void*, std::size_t), const void* context) {
-    const std::size_t runs = count < 2 ? count : std::min(count, thread_count());
-    const auto take = [&](std::size_t run) {
-        for (std::size_t i = count * run / runs; i < count * (run + 1) / runs; ++i)
-            task(context, i);
+void run_tasks(std::size_t count, std::size_t most, Task task, const void* context) {
+    most = std::min({count, most, most_threads_in_loop});
+    const std::size_t threads = most < 2 ? 1 : std::min(most, thread_count());
+    if (threads == 1) {
+        for (std::size_t i = 0; i < count; ++i)
+            task(context, i, 0);
+        return;
+    }
+    std::array<Share, most_threads_in_loop> shares{};
+    const auto work_on = [&](std::size_t owner, std::size_t thread) {
+        const std::size_t first = count * owner / threads,
+                          size = count * (owner + 1) / threads - first,
+                          pieces = std::min(size, most_pieces);
+        while (const auto piece = shares[owner].take(pieces, owner != thread))
+            for (std::size_t i = size * *piece / pieces; i < size * (*piece + 1) / pieces; ++i)
+                task(context, first + i, thread);
     };
-    if (runs == 1)
-        take(0);
-    else
-        tbb::parallel_for(std::size_t{0}, runs, take, tbb::static_partitioner());
+    const auto work = [&](std::size_t thread) {
+        work_on(thread, thread);
+        work_on((thread + 1) % threads, thread);
+    };
+    tbb::parallel_for(std::size_t{0}, threads, work, tbb::static_partitioner());
 }
 
 struct Threads::Arena {

@@ -69,65 +69,51 @@ private:
     /// With fewer, a thread costs more than it saves.
     static constexpr std::size_t pixels_per_worker = 1 << 14;
 
-    /// One of the threads at work.
-    struct Worker {
-        std::size_t index, count;
-
-        /// This thread's share of [0, size).
-        [[nodiscard]] std::size_t begin(std::size_t size) const { return size * index / count; }
-        [[nodiscard]] std::size_t end(std::size_t size) const { return size * (index + 1) / count; }
-    };
-
+    /// Calls body(i, worker) for each i < count.
     template <class Body>
-    void in_parallel(const Body& body) const {
-        if (max_workers_ == 1)
-            return body(Worker{0, 1});
-        const std::size_t count = std::min(thread_count(), max_workers_);
-        parallel_for(count, [&](std::size_t index) { body(Worker{index, count}); });
+    void in_parallel(std::size_t count, const Body& body) const {
+        if (max_workers_ > 1)
+            return parallel_for(count, max_workers_, body);
+        for (std::size_t i = 0; i < count; ++i)
+            body(i, 0);
     }
 
-    /// Calls body(index, block, scratch block, the worker's next block) for each block.
+    /// Calls body(index, block, scratch block, the next block) for each block.
     template <class Body>
     void for_each_block(const Body& body) const {
-        in_parallel([&](Worker worker) {
-            T* scratch = &scratch_[worker.index * layout_.stride];
-            const std::size_t end = worker.end(layout_.blocks);
-            for (std::size_t i = worker.begin(layout_.blocks); i < end; ++i) {
-                T* block = &work_[i * layout_.stride];
-                body(i, block, scratch, i + 1 < end ? block + layout_.stride : block);
-            }
+        in_parallel(layout_.blocks, [&](std::size_t i, std::size_t worker) {
+            T* block = &work_[i * layout_.stride];
+            body(i, block, &scratch_[worker * layout_.stride],
+                 i + 1 < layout_.blocks ? block + layout_.stride : block);
         });
     }
 
     /// Calls body(strip, segment, its number there) for each strip of the segments that fill one.
     template <class Body>
     void for_each_strip(const Body& body) const {
-        in_parallel([&](Worker worker) {
-            for (const Segment& segment : layout_.segments) {
-                T* corner = &work_[layout_.offset(segment.first)];
-                const std::size_t columns = std::min(segment.size, layout_.block);
-                const std::size_t rows = segment.size / columns;
-                const std::size_t strips = columns / strip_width<T>;
-                for (std::size_t i = worker.begin(strips); i < worker.end(strips); ++i)
-                    body(Strip<T>{corner + i * strip_width<T>, rows, layout_.stride}, segment, i);
-            }
+        in_parallel(layout_.block / strip_width<T>, [&](std::size_t i, std::size_t /*worker*/) {
+            for (const Segment& segment : layout_.segments)
+                if (const std::size_t column = i * strip_width<T>;
+                    column + strip_width<T> <= segment.size)
+                    body(Strip<T>{&work_[layout_.offset(segment.first) + column],
+                                  std::max<std::size_t>(layout_.block_of(segment.size), 1),
+                                  layout_.stride},
+                         segment, i);
         });
     }
 
     void deal_all(const T* pixels) const {
-        if (deals())
-            in_parallel([&](Worker worker) {
-                const std::size_t first = worker.begin(layout_.size);
-                deal({pixels + first, pixels + worker.end(layout_.size)}, first);
-            });
+        parallel_ranges(deals() ? layout_.size : 0, pixels_per_worker,
+                        [&](std::size_t begin, std::size_t end) {
+                            deal({pixels + begin, pixels + end}, begin);
+                        });
     }
 
     void collect_all(T* pixels) const {
-        if (deals())
-            in_parallel([&](Worker worker) {
-                const std::size_t first = worker.begin(layout_.size);
-                collect(first, {pixels + first, pixels + worker.end(layout_.size)});
-            });
+        parallel_ranges(deals() ? layout_.size : 0, pixels_per_worker,
+                        [&](std::size_t begin, std::size_t end) {
+                            collect(begin, {pixels + begin, pixels + end});
+                        });
     }
 
     void enter_blocks(const T* pixels) const {

@@ -97,8 +97,8 @@ template <class T>
 class Tasks {
 public:
     Tasks(std::size_t count, std::size_t workspace_size)
-        : count_(count), most_runs_(std::min<std::size_t>(count, 64)),
-          stride_((workspace_size + 63) / 64 * 64), workspaces_(most_runs_ * stride_) {}
+        : count_(count), most_threads_(std::min<std::size_t>(count, 64)),
+          stride_((workspace_size + 63) / 64 * 64), workspaces_(most_threads_ * stride_) {}
 
     /// Every workspace is aligned like this one, to a cache line.
     [[nodiscard]] T* first_workspace() const { return workspaces_.data(); }
@@ -107,15 +107,14 @@ public:
     template <class Body>
     void run(const Body& body) const {
         const std::size_t worthwhile = 1 + count_ * stride_ / (2 * grain);
-        const std::size_t runs = std::min({most_runs_, worthwhile, thread_count()});
-        parallel_for(runs, [&](std::size_t run) {
-            for (std::size_t i = count_ * run / runs; i < count_ * (run + 1) / runs; ++i)
-                body(i, workspaces_.data() + run * stride_);
-        });
+        parallel_for(count_, std::min(most_threads_, worthwhile),
+                     [&](std::size_t i, std::size_t thread) {
+                         body(i, workspaces_.data() + thread * stride_);
+                     });
     }
 
 private:
-    std::size_t count_, most_runs_, stride_;
+    std::size_t count_, most_threads_, stride_;
     Buffer<T> workspaces_;
 };
 

@@ -57,17 +57,16 @@ Array fitted_truth(const Array& truth, const Shape& shape, const std::string& fi
 }
 
 /// A new thread may wait milliseconds for a core, and clearing pages takes as long. Both can happen
-/// while a large input is read. A solve needs several times the memory of its input.
+/// while a large input is read.
 void start_threads(std::size_t count, const std::string& input) {
-    constexpr std::uintmax_t large = 1 << 20, most_if_middling = 24 << 20, least_need = 8;
+    constexpr std::uintmax_t large = 1 << 20;
     std::error_code unknown;
     const std::uintmax_t size = std::filesystem::file_size(input, unknown);
     count = count > 0 ? count : thread_count();
     if (unknown || size < large || count == 1)
         return;
     parallel_for(count, [](std::size_t /*thread*/) {});
-    if (size <= most_if_middling && detail::fits_in_memory(2.0 * least_need * double(size)))
-        detail::touch_ahead(least_need * size);
+    detail::touch_ahead(size);
 }
 
 int solve_command(Invocation& invocation) {

@@ -24,9 +24,9 @@ PROXKIT_API void require_room_to_solve(const Shape& x, std::size_t dual);
 /// As a Buffer's memory, but all 0.
 PROXKIT_API std::shared_ptr<void> allocate_zeros(std::size_t bytes);
 
-/// Has another thread clear the first pages that arrays of a middling size will take. It is for a
-/// command to call while it has work for only one.
-PROXKIT_API void touch_ahead(std::size_t bytes);
+/// Has another thread clear the pages that the solve of an input of this size will take first. It
+/// is for a command to call while it has work for only one.
+PROXKIT_API void touch_ahead(std::size_t input_bytes);
 
 /// "512 bytes", "3.2 MB" or "1.5 GB".
 PROXKIT_API std::string bytes_text(double bytes);
