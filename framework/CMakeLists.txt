@@ -32,6 +32,9 @@ target_include_directories(proxkit
 target_link_libraries(proxkit PRIVATE
     Boost::headers Eigen3::Eigen fmt::fmt TBB::tbb ${CMAKE_DL_LIBS})
 target_compile_definitions(proxkit PRIVATE EIGEN_MPL2_ONLY)
+if(PROXKIT_SANITIZE)
+    target_compile_definitions(proxkit PRIVATE PROXKIT_SANITIZED)
+endif()
 set_target_properties(proxkit PROPERTIES
     PROXKIT_ISAS "${PROXKIT_ISAS}"
     EXPORT_PROPERTIES PROXKIT_ISAS)

@@ -33,7 +33,7 @@ public:
     }
 
 private:
-#ifdef __SANITIZE_ADDRESS__
+#ifdef PROXKIT_SANITIZED
     static constexpr std::size_t largest = 0; // A kept block would hide a use after its end.
 #else
     static constexpr std::size_t largest = 96 << 10;
