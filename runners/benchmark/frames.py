@@ -56,7 +56,7 @@ def stream(levels: dict[str, str]) -> None:
                 "cold": in_python("cold", file, isa),
                 "prepared and warm": in_python("warm", file, isa),
             }
-            times = race(trials)
+            times = race(trials, rounds=15)
             title = f"{name}, noise {noise:g}"
             table(title, ["", "ms a frame"], [[way, 1e3 * time] for way, time in times.items()])
             verdict(f"{title}: gain", times["cold, in 1.1"] / times["prepared and warm"], least=5)
